@@ -1,0 +1,57 @@
+"""Least-squares algebra, for many small problems at once."""
+
+import numpy as np
+
+Array = np.ndarray
+
+# A column that keeps less than this share of its length after projection is collinear.
+COLLINEAR = 1e-10
+# Work on this many cells at a time, so that temporary arrays stay in the processor's cache.
+BLOCK_CELLS = 2**14
+
+
+def blocks(count: int, cells_each: int, budget: int = BLOCK_CELLS) -> list[slice]:
+    """Cut `count` items into consecutive slices of about `budget` cells."""
+    size = max(1, budget // cells_each)
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def annihilate(columns: Array, basis: Array) -> Array:
+    """Apply M: what is left of `columns` after projection on an orthonormal `basis`."""
+    coordinates = columns @ basis.mT
+    # NumPy's matrix product is slow when the inner dimension is one.
+    return columns - (coordinates * basis if basis.shape[-2] == 1 else coordinates @ basis)
+
+
+def orthonormalise(columns: Array, against: Array | None = None) -> Array:
+    """Gram-Schmidt on `columns`, orthogonal to the basis `against` as well.
+
+    A collinear column comes back as zeros, so units of different rank share one array.
+    """
+    sizes = np.sqrt(np.vecdot(columns, columns))
+    # Projecting twice removes the rounding error that the first projection leaves behind.
+    basis = columns.copy() if against is None else annihilate(annihilate(columns, against), against)
+    for j in range(columns.shape[-2]):
+        column, earlier = basis[..., j : j + 1, :], basis[..., :j, :]
+        if j:
+            column[...] = annihilate(annihilate(column, earlier), earlier)
+        length = np.sqrt(np.vecdot(column, column))
+        keep = length > COLLINEAR * sizes[..., j : j + 1]
+        column *= (keep / np.where(keep, length, 1.0))[..., None]
+    return basis
+
+
+def quadratic_form(vector: Array, matrix: Array, floor: Array | None = None) -> Array:
+    """s' G^-1 s by elimination, for r x ... vectors and r x r x ... matrices, both overwritten.
+
+    The answer is NaN where pivot j is not above `floor[j]`, that is, where G is singular.
+    """
+    total = np.zeros(vector.shape[1:])
+    for j in range(len(vector)):
+        pivot = matrix[j, j]
+        pivot[pivot <= (0.0 if floor is None else floor[j])] = np.nan
+        ratio = vector[j] / pivot
+        total += ratio * vector[j]
+        vector[j + 1 :] -= matrix[j + 1 :, j] * ratio
+        matrix[j + 1 :, j + 1 :] -= matrix[j + 1 :, j, None] * (matrix[j, j + 1 :] / pivot)
+    return total

@@ -1,0 +1,156 @@
+"""Bootstraps: draws under the null of no threshold, and draws of units (Chapters 9, 10 and 12)."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from .algebra import Array, annihilate, blocks
+from .cce import Sample, project, regress
+from .linearity import sup_wald
+from .pooled import pool, wald
+
+# Wraps a list of work in a progress bar, or in nothing.
+Track = Callable[[list[Any]], Iterable[Any]]
+
+LARGEST_AR = 0.98
+DRAW_CELLS = 2**20  # draws x periods held at once
+
+
+def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    return np.where(rng.random(shape) < 0.5, -1.0, 1.0)
+
+
+def count_exceedances(draws: Array, observed: float) -> int:
+    # A draw that only flips the sign of all the data ties with it, up to rounding.
+    return int((draws >= observed * (1 - 1e-10)).sum())
+
+
+def expected_ar(basis: Array, pairs: Array, rho: Array) -> Array:
+    """The lag-one coefficient to expect in N units' residuals, for each true coefficient `rho`.
+
+    It is tr(L M R M) / tr(D M R M), where L lags and D marks the earlier period of a pair. Both
+    are polynomials in rho, found from the basis of I - M without any T x T matrix.
+    """
+    n_periods = basis.shape[-1]
+    powers = rho ** np.arange(n_periods)[:, None]
+
+    def projected_part(moved: Array) -> Array:
+        partner = moved + annihilate(moved, basis)
+        by_lag = signal.fftconvolve(basis, partner[..., ::-1], axes=-1).sum(axis=1)
+        by_lag[:, n_periods:] += by_lag[:, : n_periods - 1][:, ::-1]
+        return by_lag[:, n_periods - 1 :] @ powers
+
+    lagged, marked = np.zeros(basis.shape), np.zeros(basis.shape)
+    lagged[..., 1:] += basis[..., :-1] * pairs[:, None] / 2  # L made symmetric
+    lagged[..., :-1] += basis[..., 1:] * pairs[:, None] / 2
+    marked[..., :-1] = basis[..., :-1] * pairs[:, None]
+    count = pairs.sum(axis=1, keepdims=True)
+    return (count * rho - projected_part(lagged)) / (count - projected_part(marked))
+
+
+def corrected_ar(sample: Sample) -> Array:
+    """Each unit's AR(1) coefficient, with the bias that projection causes taken out."""
+    pairs = sample.mask[:, 1:] & sample.mask[:, :-1]
+    earlier = sample.resid[:, :-1] * pairs
+    raw = np.vecdot(earlier, sample.resid[:, 1:]) / np.vecdot(earlier, earlier)
+    grid, corrected = np.linspace(-LARGEST_AR, LARGEST_AR, 197), []
+    for rows in blocks(*sample.y.shape):
+        curves = np.maximum.accumulate(expected_ar(sample.basis[rows], pairs[rows], grid), axis=1)
+        corrected += [np.interp(a, c, grid) for a, c in zip(raw[rows], curves, strict=True)]
+    return np.array(corrected)
+
+
+def null_draws(unit: Sample, rho: float, signs: Array) -> Array:
+    """T x B null residuals: signs on the AR(1) innovations, recoloured, then projected again."""
+    resid, observed = unit.resid[0], np.flatnonzero(unit.mask[0])
+    innovations = resid.copy()
+    # Across a gap of h periods the last observation has faded to rho ** h.
+    innovations[observed[1:]] -= rho ** np.diff(observed) * resid[observed[:-1]]
+    errors = signs * innovations[:, None]
+    for t in range(1, len(errors) if rho else 0):
+        errors[t] += rho * errors[t - 1]
+    errors[~unit.mask[0]] = 0.0
+    errors -= unit.basis[0].T @ (unit.basis[0] @ errors)
+    return errors
+
+
+def unit_tests(
+    sample: Sample,
+    candidates: list[Array],
+    weights: Array,
+    rho: Array,
+    draws: int,
+    rng: np.random.Generator,
+    track: Track,
+) -> tuple[Array, Array]:
+    """Each unit's sup-Wald statistic and its bootstrap p-value.
+
+    All units see the same signs, so a unit's p-value does not depend on its name or place.
+    """
+    n_units, n_periods = sample.y.shape
+    stats, exceedances = np.empty(n_units), np.zeros(n_units)
+    for batch, i in track(list(product(blocks(draws, n_periods, DRAW_CELLS), range(n_units)))):
+        if i == 0:
+            signs = random_signs(rng, (batch.stop - batch.start, n_periods)).T
+            # Signs that are all plus give the data back: the first column is the statistic.
+            signs = np.ascontiguousarray(np.column_stack([np.ones(n_periods), signs]))
+        unit = sample.take(slice(i, i + 1))
+        values = sup_wald(unit, candidates[i], weights[i], null_draws(unit, rho[i], signs))
+        stats[i] = values[0]
+        exceedances[i] += count_exceedances(values[1:], values[0])
+    return stats, (1 + exceedances) / (1 + draws)
+
+
+def pooled_test(
+    sample: Sample,
+    gamma: Array,
+    weights: Array,
+    options: tuple[bool, bool],
+    draws: int,
+    rng: np.random.Generator,
+    track: Track,
+) -> tuple[Array, float]:
+    """The pooled Wald statistic at each candidate, and the bootstrap p-value of the largest.
+
+    `options` says whether W(gamma) is averaged, and whether the variance is the paper's.
+    """
+    (with_averages, paper), n_units, r = options, len(sample.y), sample.w.shape[1]
+    batches = blocks(draws, max(n_units, 256), DRAW_CELLS)
+    parts = blocks(len(gamma), max(sample.y.size, batches[0].stop) * r**2, budget=2**16)
+    observed, largest = np.empty(len(gamma)), np.zeros(draws)
+    for batch, part in track(list(product(batches, parts))):
+        if part.start == 0:
+            signs = random_signs(rng, (batch.stop - batch.start, n_units))
+            signs = np.vstack([np.ones(n_units), signs])
+        values = wald(sample, pool(sample, gamma[part], with_averages), weights, signs, paper)
+        observed[part] = values[:, 0]
+        largest[batch] = np.fmax(largest[batch], np.fmax.reduce(values[:, 1:]))
+    return observed, (1 + count_exceedances(largest, np.fmax.reduce(observed))) / (1 + draws)
+
+
+def cross_section_draws(
+    sample: Sample,
+    gamma: Array | None,
+    proxies_of: Callable[[Array], Array],
+    draws: int,
+    rng: np.random.Generator,
+    track: Track,
+) -> Array:
+    """Mean-group estimates from units drawn with replacement, the averages made anew each time.
+
+    A draw in which some unit's slopes are not identified is a row of NaN.
+    """
+    means = []
+    for _ in track(list(range(draws))):
+        drawn = rng.integers(len(sample.y), size=len(sample.y))
+        units, copies = np.unique(drawn, return_counts=True)
+        part = sample.take(units)
+        basis, resid = project(part.y, part.x, part.mask, proxies_of(drawn))
+        part = replace(part, basis=basis, resid=resid)
+        fit = regress(part, None if gamma is None else gamma[units])
+        means.append(copies @ fit.params / len(drawn) * (1 if fit.identified.all() else np.nan))
+    return np.array(means)

@@ -1,0 +1,111 @@
+"""Common correlated effects: factor proxies, and each unit's regression (Chapters 2 and 12)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .algebra import Array, annihilate, blocks, orthonormalise
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A panel with the regression that has no threshold already done."""
+
+    x: Array  # N x K x T regressors
+    w: Array  # N x r x T switching regressors
+    q: Array  # N x T threshold variable, +inf where unobserved
+    y: Array  # N x T outcome
+    mask: Array  # N x T, True where observed
+    basis: Array  # N x p x T orthonormal basis: the proxies first, the K regressors last
+    resid: Array  # N x T residuals of y on the basis
+    above: bool  # the regime is q >= gamma rather than q <= gamma
+
+    def take(self, units: slice | Array) -> "Sample":
+        arrays = (self.x, self.w, self.q, self.y, self.mask, self.basis, self.resid)
+        x, w, q, y, mask, basis, resid = (array[units] for array in arrays)
+        return Sample(x, w, q, y, mask, basis, resid, self.above)
+
+    def switched(self, gamma: Array) -> Array:
+        """W(gamma). The last axis of `gamma` runs over units; earlier axes are kept."""
+        regime = self.q >= gamma[..., None] if self.above else self.q <= gamma[..., None]
+        return self.w * regime[..., None, :]
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Every unit's least-squares fit at a given threshold."""
+
+    params: Array  # N x k
+    resid: Array  # N x T
+    influence: Array  # N x k x T: (Z'Z)^-1 Z' after projection, so params = influence @ y
+    bases: tuple[Array, ...]  # orthonormal bases that together span all that was fitted
+    identified: Array  # N, False where a column was collinear
+
+    def leave_one_out_resid(self) -> Array:
+        """Residuals divided by one minus their leverage, the proxies' leverage included."""
+        leverage = sum(np.einsum("npt,npt->nt", basis, basis) for basis in self.bases)
+        return self.resid / np.maximum(1 - leverage, 1e-8)
+
+
+def cross_section_averages(columns: Array, mask: Array) -> Array:
+    """Average ... x N x K x T columns over the units observed in each period."""
+    averages = columns.sum(axis=-3) / np.maximum(mask.sum(axis=0), 1)
+    size = np.sqrt(np.vecdot(columns, columns).mean(axis=-2))
+    # Data that were demeaned period by period average to rounding noise, which is no proxy.
+    return averages * (np.linalg.norm(averages, axis=-1) > 1e-13 * size)[..., None]
+
+
+def principal_averages(
+    columns: Array, mask: Array, known: Array, count: int | None
+) -> tuple[Array, Array]:
+    """Regularised CCE: the leading principal components of the averages, and all eigenvalues.
+
+    With `count=None` the largest ratio of neighbouring eigenvalues decides how many to keep.
+    """
+    seen = mask.any(axis=0)
+    averages = cross_section_averages(columns, mask)
+    own = annihilate((columns - averages) * mask[:, None], orthonormalise(known * mask[:, None]))
+    # Whitening by the units' own variation makes the answer free of units of measurement.
+    covariance = (own @ own.mT).sum(axis=0) / mask.sum()
+    scale = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    whitener = (vectors[:, values > 1e-12] / np.sqrt(values[values > 1e-12])).T / scale
+    proxies = annihilate(whitener @ averages, orthonormalise(known * seen))
+    _, singular, components = np.linalg.svd(proxies, full_matrices=False)
+    eigenvalues = singular**2 / seen.sum()
+    if count is None:
+        # An average of pure noise has eigenvalue about 1/N: the yardstick for the last ratio.
+        ladder = np.maximum(np.append(eigenvalues, 0.0), seen.sum() / mask.sum())
+        count = int(np.argmax(ladder[:-1] / ladder[1:])) + 1
+    return components[:count], eigenvalues
+
+
+def project(y: Array, x: Array, mask: Array, proxies: Array) -> tuple[Array, Array]:
+    """Each unit's orthonormal basis of (proxies, x), and the residual of y on it."""
+    (n_units, n_periods), n_proxies = y.shape, len(proxies)
+    basis, resid = np.empty((n_units, n_proxies + x.shape[1], n_periods)), np.empty(y.shape)
+    everywhere = orthonormalise(proxies)
+    for rows in blocks(n_units, n_periods):
+        common = everywhere if mask[rows].all() else orthonormalise(proxies * mask[rows, None])
+        basis[rows, :n_proxies] = common
+        basis[rows, n_proxies:] = orthonormalise(x[rows], against=common)
+        resid[rows] = annihilate(y[rows, None], basis[rows])[:, 0]
+    return basis, resid
+
+
+def regress(sample: Sample, gamma: Array | None) -> Regression:
+    """Least squares of y on (X, W(gamma)) net of the proxies; on X alone if `gamma` is None."""
+    z, resid, bases = sample.x, sample.resid, [sample.basis]
+    directions = sample.basis[:, -z.shape[1] :]
+    if gamma is not None:
+        switched = sample.switched(gamma)
+        extra = orthonormalise(switched, against=sample.basis)
+        resid = annihilate(resid[:, None], extra)[:, 0]
+        z = np.concatenate([z, switched], axis=1)
+        directions = np.concatenate([directions, extra], axis=1)
+        bases.append(extra)
+    triangle = np.triu(directions @ z.mT)  # the R of a QR decomposition
+    collinear = np.diagonal(triangle, axis1=1, axis2=2) == 0
+    influence = np.linalg.inv(triangle + collinear[..., None] * np.eye(z.shape[1])) @ directions
+    params = np.vecdot(influence, sample.y[:, None])
+    return Regression(params, resid, influence, tuple(bases), ~collinear.any(axis=1))

@@ -1,0 +1,61 @@
+"""The data of the Feldstein-Horioka application, from the Penn World Table."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from .errors import PanelError, check_choice
+
+_PACKAGED = Path(__file__).parent / "data"
+# A wheel carries the files inside the package; an editable install uses the checkout's.
+_FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parent.parent / "data"
+
+
+def feldstein_horioka(
+    *,
+    countries: str = "paper",
+    version: str = "7.1",
+    prices: str | None = None,
+    years: tuple[int, int] | None = None,
+) -> pd.DataFrame:
+    """Investment, savings and openness in percent of GDP; by default the paper's sample.
+
+    Args:
+        countries: `"paper"` for the paper's 45, `"all"` for the 60 that are complete in version
+            7.1. Version 9.1 lacks Puerto Rico, and so has 44 and 59.
+        version: `"7.1"`, for 1951 to 2000, or `"9.1"`, for 1951 to 2017.
+        prices: `"constant"`, the default in 7.1, or `"current"`, the only choice in 9.1.
+            Openness in 9.1 covers trade in goods only.
+        years: The first and last year to keep; by default all.
+
+    Returns:
+        The columns country, isocode, year, investment, savings and openness.
+
+    Example:
+        >>> feldstein_horioka().shape
+        (2250, 6)
+    """
+    check_choice("countries", countries, ["paper", "all"])
+    check_choice("version", version, ["7.1", "9.1"])
+    available = ["constant", "current"] if version == "7.1" else ["current"]
+    prices = available[0] if prices is None else prices
+    check_choice(f"In version {version}, prices", prices, available)
+    raw = pd.read_csv(_FOLDER / f"pwt{version.replace('.', '')}.csv")
+    if version == "9.1":
+        consumption, government, investment = (100 * raw[f"csh_{part}"] for part in "cgi")
+        openness = 100 * (raw["csh_x"] - raw["csh_m"])  # imports are stored with a minus sign
+    else:
+        p = "k" if prices == "constant" else "c"
+        consumption, government, investment = (raw[p + part] for part in "cgi")
+        openness = raw["open" + p]
+    data = raw[["country", "isocode", "year"]].assign(
+        investment=investment, savings=100 - consumption - government, openness=openness
+    )
+    if countries == "paper":
+        data = data[raw["in_paper"] == 1]
+    if years is not None:
+        first, last = data["year"].min(), data["year"].max()
+        if len(years) != 2 or not first <= years[0] <= years[1] <= last:
+            raise PanelError(f"years must be (first, last) within {first} to {last}, not {years}.")
+        data = data[data["year"].between(*years)]
+    return data.reset_index(drop=True)

@@ -1,0 +1,109 @@
+"""Find the header and the data among a file's rows of cells."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from .cells import looks_numeric
+from .errors import PanelError, check_count, listing, warn
+
+_NOTE = re.compile(r"(sources?|notes?|data from|last updated)\b.*:|[*#]", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int
+    cells: list[Any]  # stripped text, or a spreadsheet's own numbers and dates; "" if empty
+
+    def filled(self) -> list[Any]:
+        return [cell for cell in self.cells if cell != ""]
+
+
+def find_table(rows: list[Row], header_line: int | None, name: str) -> tuple[Row, list[Row]]:
+    """The header and the data, without the titles above them and the notes below."""
+    if header_line is None:
+        start = _header_position(rows)
+    else:
+        check_count("header_line", header_line, 1)
+        start = next((i for i, row in enumerate(rows) if row.line == header_line), len(rows))
+    if start >= len(rows) - 1:
+        raise PanelError(
+            f"{name} has no header with data below it. Check the file or header_line=."
+        )
+    header, stop = rows[start], len(rows)
+    while stop > start + 2 and _is_note(rows[stop - 1], rows[stop - 2], header):
+        stop -= 1
+    repeats = [row for row in rows[start + 1 : stop] if row.cells == header.cells]
+    if skipped := rows[:start] * (header_line is None) + repeats + rows[stop:]:
+        shown = listing((f"line {row.line}: {str(row.filled()[0])[:40]}" for row in skipped), 8)
+        warn(
+            f"Skipped titles or notes in {name}: {shown}. If the header is wrong, see header_line=."
+        )
+    body = [row for row in rows[start + 1 : stop] if row.cells != header.cells]
+    if header_line is None and _is_data(header, body):
+        raise PanelError(
+            f"Line {header.line} of {name} looks like data, not like column names. Add a header, "
+            "or confirm or correct it with header_line=."
+        )
+    return header, body
+
+
+def _header_position(rows: list[Row]) -> int:
+    """The first row that fills most of the table's width. A title fills one or two cells."""
+    counts = Counter(len(row.filled()) for row in rows[:200])
+    width = max((count for count, times in counts.items() if times > 1), default=0)
+    width = max(counts, default=0) if width < 3 else width
+    for position, row in enumerate(rows):
+        count = len(row.filled()) + (row.cells[0] == "")  # pandas and R leave the corner empty
+        if count >= min(width, max(3, width // 2 + 1)) and not _has_note_mark(row):
+            return position
+    return 0
+
+
+def _has_note_mark(row: Row) -> bool:
+    return bool(_NOTE.match(str(row.filled()[0]))) and row.filled()[0] != "#"
+
+
+def _is_note(row: Row, before: Row, header: Row) -> bool:
+    filled = row.filled()
+    if len(filled) == len(header.filled()) and any(map(looks_numeric, filled)):
+        return False
+    apart = row.line > before.line + 1 or len(row.cells) != len(header.cells)
+    return (
+        len(filled) == 1 or _has_note_mark(row) or (apart and not any(map(looks_numeric, filled)))
+    )
+
+
+def _is_data(header: Row, body: list[Row]) -> bool:
+    """Column names may be years, but they are not fractions."""
+    fractions = [c for c in header.filled() if looks_numeric(c) and re.search(r"[.,]", str(c))]
+    return bool(fractions) and bool(body) and looks_numeric(header.filled()[-1])
+
+
+def named_columns(header: Row, body: list[Row], name: str) -> dict[str, list[Any]]:
+    width = len(header.cells)
+    for row in body:
+        if any(cell != "" for cell in row.cells[width:]):
+            raise PanelError(
+                f"Line {row.line} of {name} has {len(row.cells)} fields, and the header has "
+                f"{width}. Put quotes around values that hold the separator, or check sep=."
+            )
+    named = max(j for j, cell in enumerate(header.cells) if cell != "") + 1
+    if short := [row.line for row in body if len(row.cells) < named]:
+        warn(
+            f"Lines {listing(short)} of {name} have too few fields; their last values are missing."
+        )
+    columns: dict[str, list[Any]] = {}
+    for j, label in enumerate(header.cells):
+        cells = [row.cells[j] if j < len(row.cells) else "" for row in body]
+        if label == "" and all(cell == "" for cell in cells):
+            continue
+        label = " ".join(str(label).split()) or f"column {j + 1}"
+        if label in columns:
+            raise PanelError(
+                f"{name} has two columns named {label!r} on line {header.line}. Rename one, or "
+                "point to the right line with header_line=."
+            )
+        columns[label] = cells
+    return columns

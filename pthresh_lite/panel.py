@@ -1,0 +1,235 @@
+"""A DataFrame becomes checked N x T arrays and a mask of the observed cells."""
+
+import difflib
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import PanelError, listing, warn
+from .periods import calendar_places
+
+MOST_CELLS = 25_000_000
+# Fourth powers of numbers beyond these sizes would leave the range of floating point.
+SMALLEST, LARGEST = 1e-60, 1e60
+
+
+@dataclass(frozen=True)
+class Panel:
+    units: pd.Index
+    periods: pd.Index  # the labels that occur, in time order
+    places: np.ndarray  # the column of each of them; a period that no unit has is an empty column
+    mask: np.ndarray
+    values: dict[Hashable, np.ndarray]  # N x T, zero where unobserved
+
+    def stack(self, names: Sequence[Hashable]) -> np.ndarray:
+        """N x K x T."""
+        if not names:
+            return np.empty((len(self.units), 0, self.mask.shape[1]))
+        return np.stack([self.values[name] for name in names], axis=1)
+
+    def series(self, array: np.ndarray, name: str) -> pd.Series:
+        """The observed cells of an N x T array, indexed by unit and period."""
+        rows, columns = np.nonzero(self.mask)
+        labels = [self.units[rows], self.periods[np.searchsorted(self.places, columns)]]
+        return pd.Series(array[self.mask], index=pd.MultiIndex.from_arrays(labels), name=name)
+
+    def constant_units(self, name: Hashable) -> np.ndarray:
+        """True for each unit in which the variable never changes."""
+        values = self.values[name]
+        first = values[np.arange(len(values)), self.mask.argmax(axis=1)]
+        return ~((values != first[:, None]) & self.mask).any(axis=1)
+
+    def common_value(self, name: Hashable) -> np.ndarray | None:
+        """The variable's path over time if all units share it, and otherwise None."""
+        values = self.values[name]
+        path = values[self.mask.argmax(axis=0), np.arange(values.shape[1])]
+        return path if np.allclose(values, path * self.mask, rtol=1e-12, atol=0) else None
+
+
+def find_column(data: pd.DataFrame, name: Hashable) -> Hashable:
+    """The column or index level that `name` means, allowing for case and spaces."""
+
+    def plain(label: object) -> str:
+        return "".join(str(label).split()).casefold()
+
+    levels = [level for level in data.index.names if level is not None and level not in data]
+    known = [*data.columns, *levels]
+    matches = [c for c in known if c == name] or [c for c in known if plain(c) == plain(name)]
+    if len(matches) > 1:
+        raise PanelError(
+            f"{name!r} could mean any of the columns {listing(matches)}. "
+            "Spell it exactly, or rename the columns so that they differ."
+        )
+    if not matches:
+        spellings = {plain(column): column for column in known}
+        close = difflib.get_close_matches(plain(name), spellings, n=1)
+        hint = f"Did you mean {spellings[close[0]]!r}? " if close else ""
+        raise PanelError(
+            f"There is no column {name!r}. {hint}The columns are {listing(known, 12)}."
+        )
+    return matches[0]
+
+
+def build_panel(
+    data: pd.DataFrame, names: Sequence[Hashable], unit: Hashable | None, time: Hashable | None
+) -> Panel:
+    """Check the named columns and lay them out by unit and period. `data` is not changed."""
+    unit_labels, time_labels = _identifiers(data, unit, time)
+    columns = {name: _numbers(_column(data, name), name) for name in dict.fromkeys(names)}
+    unit_codes, units = _factorise(unit_labels)
+    time_codes, periods = _factorise(time_labels)
+    missing = {name: np.isnan(column) for name, column in columns.items()}
+    missing |= {units.name: unit_codes < 0, periods.name: time_codes < 0}
+    dropped = np.logical_or.reduce(list(missing.values()))
+    if dropped.all():
+        counts = ", ".join(f"{name!r} lacks {gap.sum():,}" for name, gap in missing.items())
+        raise PanelError(f"None of the {len(data):,} rows is complete: {counts}. Check the data.")
+    _check_spelling(units)
+    _check_size(len(units), len(periods), periods.name)
+    places = calendar_places(periods, periods.name)
+    _check_size(len(units), int(places.max()) + 1, periods.name)
+
+    if dropped.any():
+        # An incomplete row can still be the twin of a complete one.
+        _check_duplicates(unit_labels, time_labels)
+        kept_units, unit_codes = np.unique(unit_codes[~dropped], return_inverse=True)
+        kept_periods, time_codes = np.unique(time_codes[~dropped], return_inverse=True)
+        _warn_dropped(dropped, missing, units.delete(kept_units))
+        units, periods = units[kept_units], periods[kept_periods]
+        places = places[kept_periods] - places[kept_periods].min()
+        columns = {name: column[~dropped] for name, column in columns.items()}
+
+    mask = np.zeros((len(units), places.max() + 1), dtype=bool)
+    cells = unit_codes * mask.shape[1] + places[time_codes]
+    mask.ravel()[cells] = True
+    if np.count_nonzero(mask) < len(cells):
+        _check_duplicates(unit_labels, time_labels)
+    _check_spacing(periods, mask.shape[1])
+    values = {name: np.zeros(mask.shape) for name in columns}
+    for name, column in columns.items():
+        values[name].ravel()[cells] = column
+    return Panel(units, periods[places.argsort()], np.sort(places), mask, values)
+
+
+def _column(data: pd.DataFrame, name: Hashable) -> pd.Series:
+    found = find_column(data, name)
+    if found in data.columns:
+        return data[found]
+    return _level(data, data.index.names.index(found), found)
+
+
+def _level(data: pd.DataFrame, level: int, name: Hashable) -> pd.Series:
+    return pd.Series(data.index.get_level_values(level), index=data.index, name=name)
+
+
+def _identifiers(
+    data: pd.DataFrame, unit: Hashable | None, time: Hashable | None
+) -> tuple[pd.Series, pd.Series]:
+    if unit is not None and time is not None:
+        if find_column(data, unit) == find_column(data, time):
+            raise PanelError(f"unit and time are both {unit!r}. Name two different columns.")
+        return _column(data, unit), _column(data, time)
+    if unit is not None or time is not None:
+        raise PanelError("Only one of unit= and time= is given. Name both, or neither.")
+    if data.index.nlevels != 2:
+        raise PanelError(
+            f"The index has {data.index.nlevels} level(s), and a panel needs two: unit, then "
+            "period. Name them with unit= and time=, after selecting or combining any third level."
+        )
+    unit, time = data.index.names
+    return _level(data, 0, unit or "unit"), _level(data, 1, time or "time")
+
+
+def _factorise(labels: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """Each row's number among the sorted distinct labels, or -1 if it has no label."""
+    values: Any = labels.to_numpy() if isinstance(labels.dtype, np.dtype) else labels.array
+    try:
+        # Without a hint pandas builds a hash table as long as the column.
+        codes, distinct = pd.factorize(values, sort=True, size_hint=1024)
+    except TypeError:  # labels of mixed kinds have no order
+        codes, distinct = pd.factorize(values)
+    return codes, pd.Index(distinct, name=labels.name)
+
+
+def _numbers(column: pd.Series, name: Hashable) -> np.ndarray:
+    if column.dtype.kind in "mMc":
+        raise PanelError(
+            f"Column {name!r} holds {column.dtype} values. Convert it to real numbers."
+        )
+    if not pd.api.types.is_numeric_dtype(column.dtype):
+        converted = pd.to_numeric(column.astype(object), errors="coerce")
+        text = (converted.isna() & column.notna()).to_numpy()
+        if text.any():
+            row = int(text.argmax())
+            raise PanelError(
+                f"Column {name!r} must be numeric, but row {column.index[row]} holds "
+                f"{column.iloc[row]!r} ({text.sum():,} such rows). Correct it, set it to missing, "
+                "or read the file with read_table, which knows the usual ways to write numbers."
+            )
+        column = converted
+    values = column.to_numpy(dtype=float, na_value=np.nan)
+    size = max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0))
+    if np.isinf(size):
+        raise PanelError(
+            f"Column {name!r} is infinite in row {column.index[int(np.isinf(values).argmax())]}. "
+            "Look for a division by zero or a log of zero; correct it or set it to missing."
+        )
+    if size and not SMALLEST < size < LARGEST:
+        raise PanelError(
+            f"Column {name!r} has values of size {size:.0e}. Rescale it to lie between "
+            f"{SMALLEST:.0e} and {LARGEST:.0e}."
+        )
+    return values
+
+
+def _check_spelling(units: pd.Index) -> None:
+    if pd.api.types.is_numeric_dtype(units.dtype):
+        return
+    twins = pd.Index([str(label).strip() for label in units]).duplicated(keep=False)
+    if twins.any():
+        raise PanelError(
+            f"Column {units.name!r} has labels that differ only in spaces or type: "
+            f"{listing(units[twins])}. Make them one with .astype(str).str.strip()."
+        )
+
+
+def _check_size(n_units: int, n_periods: int, time: Hashable) -> None:
+    if n_units * n_periods > MOST_CELLS:
+        raise PanelError(
+            f"{n_units:,} units by {n_periods:,} periods is above the limit of {MOST_CELLS:,} "
+            f"cells. If {time!r} holds timestamps, round them to the period that the units share, "
+            "for example with .dt.to_period('M')."
+        )
+
+
+def _check_spacing(periods: pd.Index, span: int) -> None:
+    if 2 * len(periods) < span:
+        warn(
+            f"The {len(periods):,} periods in {periods.name!r} are unevenly spaced: on an even "
+            f"calendar most of {span:,} periods are gaps, and lags stop at gaps. If the periods "
+            "are neighbours, number them 1, 2, 3, ..."
+        )
+
+
+def _check_duplicates(units: pd.Series, periods: pd.Series) -> None:
+    pairs = pd.DataFrame({"unit": units.to_numpy(), "period": periods.to_numpy()}).dropna()
+    twins = pairs[pairs.duplicated()]
+    if twins.empty:
+        return
+    raise PanelError(
+        f"There are {len(twins):,} duplicate rows for a unit and period, the first for unit "
+        f"{listing(twins['unit'][:1])} in period {listing(twins['period'][:1])}. Keep one row "
+        f"for each, or check that {units.name!r} and {periods.name!r} identify the rows."
+    )
+
+
+def _warn_dropped(dropped: np.ndarray, missing: dict[Hashable, np.ndarray], lost: pd.Index) -> None:
+    counts = ", ".join(f"{gap.sum():,} in {name!r}" for name, gap in missing.items() if gap.any())
+    units = f" No row is left for {listing(lost)}." if len(lost) else ""
+    warn(
+        f"Dropped {dropped.sum():,} of {len(dropped):,} rows with missing values ({counts}).{units}"
+        " Fill or drop them beforehand to silence this."
+    )

@@ -1,0 +1,155 @@
+"""Time labels become places on an evenly spaced calendar, so that order and gaps are true."""
+
+import datetime
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .errors import PanelError, listing
+
+_YEAR, _GLUE = r"(?P<year>\d{4})", r"[\s\-_:/.]*"
+_PARTS_OF_A_YEAR = {"q": 4, "m": 12, "[hs]": 2}
+_NUMERIC_DATE = re.compile(r"(\d{1,2})([/.\-])(\d{1,2})\2(\d{4}|\d{2})( \d{1,2}:\d\d(?::\d\d)?)?")
+_DATE_FORMATS = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d%b%Y", "%b %d, %Y", "%B %d, %Y", "%d-%b-%y")
+_MONTH_FORMATS = ("%Y-%m", "%Y/%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%Y %b", "%Y-%b", "%b-%y")
+
+
+def parse_dates(texts: Sequence[str], name: object, dayfirst: bool | None) -> pd.Index | None:
+    """Full dates in one common format; None if the texts are anything else."""
+    if all(re.match(r"\d{4}([-/.])\d{1,2}\1\d{1,2}($|[ T])", text) for text in texts):
+        return _in_first_format(texts, ["ISO8601"])
+    if not all(_NUMERIC_DATE.fullmatch(text) for text in texts):
+        return _in_first_format(texts, _DATE_FORMATS)
+    orders = [True, False] if dayfirst is None else [dayfirst]
+    readings = [dates for order in orders if (dates := _numeric_dates(texts, order)) is not None]
+    if not readings:
+        raise PanelError(
+            f"Column {name!r} looks like dates, but {listing(texts, 3)} do not all fit one order "
+            "of day and month. Check dayfirst=, or write the dates as 2001-12-31."
+        )
+    if not readings[0].equals(readings[-1]):
+        example = texts[int(np.argmax(readings[0] != readings[-1]))]
+        raise PanelError(
+            f"In column {name!r}, {example!r} could have the day or the month first. Pass "
+            "dayfirst=True or dayfirst=False to read_table, or convert with pandas.to_datetime."
+        )
+    return readings[0]
+
+
+def _numeric_dates(texts: Sequence[str], dayfirst: bool) -> pd.Index | None:
+    template = r"\1/\3/\4\5" if dayfirst else r"\3/\1/\4\5"
+    formats = [f"%d/%m/{y}{t}" for y in ("%Y", "%y") for t in ("", " %H:%M", " %H:%M:%S")]
+    return _in_first_format([_NUMERIC_DATE.sub(template, text) for text in texts], formats)
+
+
+def _in_first_format(texts: Sequence[str], formats: Sequence[str]) -> pd.Index | None:
+    for form in formats:
+        try:
+            dates = pd.to_datetime(list(texts), format=form)
+        except ValueError:
+            continue
+        if "%y" in form and dates.year.max() - dates.year.min() > 90:
+            raise PanelError(
+                f"The two-digit years in {listing(texts, 3)} leave the century in doubt. "
+                "Write the years with four digits."
+            )
+        return dates
+    return None
+
+
+def calendar_places(labels: pd.Index, name: object) -> np.ndarray:
+    """For distinct labels, 0 for the earliest and one more for each period since, seen or not."""
+    ticks = _ticks(labels, name)
+    if len(np.unique(ticks)) < len(ticks):
+        twins = labels[pd.Index(ticks).duplicated(keep=False)]
+        raise PanelError(
+            f"Column {name!r} spells one period in several ways: {listing(twins)}. Use one."
+        )
+    ticks = ticks - ticks.min()
+    return ticks // max(np.gcd.reduce(ticks), 1)
+
+
+def _ticks(labels: pd.Index, name: object) -> np.ndarray:
+    """Whole numbers whose differences are proportional to the time between the labels."""
+    if isinstance(labels, pd.CategoricalIndex):
+        try:
+            return _ticks(pd.Index(labels.tolist()), name)
+        except PanelError:
+            if not labels.dtype.ordered:  # type: ignore[union-attr]
+                raise
+            return labels.codes.astype(np.int64)
+    if isinstance(labels, pd.PeriodIndex):
+        return np.array([period.ordinal for period in labels])
+    if isinstance(labels, pd.TimedeltaIndex):
+        return labels.to_numpy().astype(np.int64)
+    if isinstance(labels, pd.DatetimeIndex) or all(isinstance(x, datetime.date) for x in labels):
+        return _date_ticks(pd.DatetimeIndex(labels))
+    if pd.api.types.is_numeric_dtype(labels.dtype):
+        return _number_ticks(labels.to_numpy(dtype=float), name)
+    return _text_ticks([str(label).strip() for label in labels], name)
+
+
+def _date_ticks(dates: pd.DatetimeIndex) -> np.ndarray:
+    local = dates.tz_localize(None).to_numpy()
+    months, days = (local.astype(f"datetime64[{unit}]") for unit in "MD")
+    # Months differ in length, so count in the coarsest unit that tells the dates apart.
+    if len(np.unique(months)) == len(dates):
+        return months.astype(np.int64)
+    if len(np.unique(days)) < len(dates):
+        return (dates - dates.min()).to_numpy().astype(np.int64)
+    if np.is_busday(days).all():
+        return np.busday_count(days.min(), days)
+    return days.astype(np.int64)
+
+
+def _number_ticks(numbers: np.ndarray, name: object) -> np.ndarray:
+    if not (np.abs(numbers) < 2**62).all():
+        raise PanelError(f"Column {name!r} holds an infinite or huge period. Correct that row.")
+    if (numbers % 1 == 0).all():
+        whole = numbers.astype(np.int64)
+        for base, parts in ((10, 4), (100, 4), (100, 12)):  # 19901, 199001 and 199012
+            year, part = np.divmod(whole, base)
+            if ((year >= 1500) & (year <= 2500) & (part >= 1) & (part <= parts)).all():
+                return year * parts + part
+        if whole.min() >= 15000101 and whole.max() <= 25001231:
+            dates = _in_first_format([str(number) for number in whole], ["%Y%m%d"])
+            return whole if dates is None else _date_ticks(pd.DatetimeIndex(dates))
+        return whole
+    ordered = np.sort(numbers)
+    gaps = np.diff(ordered)
+    steps = np.round(gaps / gaps.min(initial=np.inf))
+    places = (numbers - ordered[0]) * steps.sum() / max(gaps.sum(), 1e-300)
+    if np.abs(places - np.round(places)).max() > 0.1:
+        raise PanelError(
+            f"The periods in column {name!r} are not evenly spaced: {listing(ordered)}. "
+            "Use years, dates or whole period numbers."
+        )
+    return np.round(places).astype(np.int64)
+
+
+def _text_ticks(texts: list[str], name: object) -> np.ndarray:
+    if all(re.fullmatch(r"-?\d+(\.\d+)?", text) for text in texts):
+        return _number_ticks(np.array(texts, dtype=float), name)
+    for letter, parts in _PARTS_OF_A_YEAR.items():
+        part = letter + r"\s*(?P<part>\d{1,2})"
+        for pattern in (_YEAR + _GLUE + part, part + _GLUE + _YEAR):
+            found = [m for text in texts if (m := re.fullmatch(pattern, text, re.IGNORECASE))]
+            if len(found) == len(texts) and all(1 <= int(m["part"]) <= parts for m in found):
+                return np.array([int(m["year"]) * parts + int(m["part"]) for m in found])
+    # Financial years, such as 1990/91, go by the year in which they start.
+    spans = [m for text in texts if (m := re.fullmatch(r"(\d{4})[-/\u2013](?:\d\d)?(\d\d)", text))]
+    if len(spans) == len(texts) and all((int(m[1]) + 1) % 100 == int(m[2]) for m in spans):
+        return np.array([int(m[1]) for m in spans])
+    dates = parse_dates(texts, name, dayfirst=None)
+    dates = _in_first_format(texts, _MONTH_FORMATS) if dates is None else dates
+    if dates is not None:
+        return _date_ticks(pd.DatetimeIndex(dates))
+    numbers = [{int(digits) for digits in re.findall(r"\d{1,15}", text)} for text in texts]
+    if len({re.sub(r"\d+", "#", text) for text in texts}) == 1 and {*map(len, numbers)} == {1}:
+        return np.array([number.pop() for number in numbers])  # "wave 3", "1990 [YR1990]"
+    raise PanelError(
+        f"The time order of {listing(texts)} in column {name!r} is not clear. Use years, dates, "
+        "labels of one form such as 1990Q1 or 1990M01, or an ordered pandas Categorical."
+    )

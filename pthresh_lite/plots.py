@@ -1,0 +1,97 @@
+"""The book's figure style, and the two pictures that fits draw of themselves."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Seaborn's colour-blind palette. One colour means one thing throughout the book.
+BLUE = "#0173b2"  # an estimate, or a method where its assumptions hold
+ORANGE = "#de8f05"  # a second estimate, or the switched regime
+GREEN = "#029e73"  # a repair
+RED = "#d55e00"  # a failure
+PURPLE = "#cc78bc"
+GREY = "#949494"  # background and reference lines
+BLACK = "#222222"  # the truth, or what theory predicts
+
+MOST_LABELS = 80
+
+
+def use_style() -> None:
+    """Make Matplotlib draw as the book does, on white so that dark pages stay legible."""
+    import matplotlib as mpl  # imported here, so that estimation alone starts quickly
+    from cycler import cycler
+
+    mpl.rc("figure", figsize=(7, 3.4), dpi=100, facecolor="white")
+    mpl.rc("figure.constrained_layout", use=True)
+    mpl.rc("axes", prop_cycle=cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY]))
+    mpl.rc("axes", titlesize="medium")
+    mpl.rc("axes.spines", top=False, right=False)
+    mpl.rc("legend", frameon=False, fontsize="small")
+    mpl.rc("lines", markersize=4.5)
+
+
+def _axes(ax: "Axes | None", height: float) -> "Axes":
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=(7, height), layout="constrained")[1] if ax is None else ax
+
+
+def intervals(
+    estimates: pd.Series,
+    limits: pd.DataFrame,
+    label: str,
+    ax: "Axes | None",
+    reference: float | None = None,
+) -> "Axes":
+    """One line for each unit, sorted by estimate. A dotted line is a set with holes."""
+    order = np.argsort(estimates.to_numpy(), kind="stable")
+    estimates, limits, rows = estimates.iloc[order], limits.iloc[order], np.arange(len(order))
+    ax = _axes(ax, 1.2 + 0.15 * min(len(rows), MOST_LABELS))
+    connected = limits["connected"].to_numpy() if "connected" in limits else rows >= 0
+    for keep, style, name in (
+        (connected, "solid", "interval"),
+        (~connected, "dotted", "has holes"),
+    ):
+        if keep.any():
+            lower, upper = limits["lower"][keep], limits["upper"][keep]
+            ax.hlines(rows[keep], lower, upper, colors=BLUE, linestyles=style, label=name)  # type: ignore[arg-type]
+    cut_short = limits["at_edge"].to_numpy() if "at_edge" in limits else rows < 0
+    ax.plot(estimates[~cut_short], rows[~cut_short], "o", color=BLUE, label="estimate")
+    if cut_short.any():
+        name = "set reaches the edge"
+        ax.plot(estimates[cut_short], rows[cut_short], "o", color=BLUE, mfc="white", label=name)
+    if cut_short.any() or not connected.all():
+        ax.legend(loc="lower right")
+    if reference is not None:
+        ax.axvline(reference, color=GREY, linewidth=1)
+    shown = rows[:: -(-len(rows) // MOST_LABELS)]
+    names = [str(unit) for unit in estimates.index[shown]]
+    ax.set_yticks(shown, names, fontsize=8, parse_math=False)
+    ax.set_ylim(-1, len(rows))
+    ax.set_ylabel(str(estimates.index.name), parse_math=False)
+    ax.set_xlabel(label, parse_math=False)
+    return ax
+
+
+def profile(
+    edges: np.ndarray, lr: np.ndarray, critical: float, alpha: float, label: str, ax: "Axes | None"
+) -> "Axes":
+    """A likelihood-ratio step function, its critical line, and the part that lies below it."""
+    ax, usable = _axes(ax, 3.4), np.isfinite(lr)
+    x = np.column_stack([edges[:-1][usable], edges[1:][usable]]).ravel()
+    y = np.repeat(lr[usable], 2)
+    ax.plot(x, y, color=BLUE, linewidth=1.2)
+    ax.axhline(
+        critical, color=BLACK, linestyle="--", label=f"{100 * (1 - alpha):g}% critical value"
+    )
+    inside = list(y <= critical)
+    ax.fill_between(x, 0, critical, inside, color=BLUE, alpha=0.2, lw=0, label="confidence set")
+    ax.set_ylim(0, 1.25 * max(y.max(), critical))
+    ax.set_ylabel(r"$LR(\gamma)\,/\,\eta^2$")
+    ax.set_xlabel(label, parse_math=False)
+    ax.legend(loc="upper center", ncols=2)
+    return ax

@@ -1,0 +1,228 @@
+"""A fit with slopes for every unit: estimates, intervals and summaries."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from . import plots
+from .core.bootstrap import cross_section_draws
+from .core.cce import Sample
+from .core.confidence import union_intervals
+from .core.covariance import Estimates, estimate
+from .errors import (
+    MOST_DRAWS,
+    PanelError,
+    Seed,
+    check_alpha,
+    check_choice,
+    check_count,
+    generator,
+    listing,
+    warn,
+)
+from .mean_group import BootstrapMeanGroup, MeanGroup
+from .progress import track
+from .specification import check_several_units
+from .tables import Displayed, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .model import ThresholdModel
+
+
+class Fit(Displayed):
+    """The linear CCE fit, and all that every other fit shares with it.
+
+    Attributes:
+        params: Estimates, units by terms. A threshold effect is named like `"savings:regime"`.
+        bse: Their sandwich standard errors, which treat the threshold as known.
+        rss: The residual sum of squares of the whole panel.
+        nobs: The number of observations used.
+    """
+
+    _title = "Linear model"
+    _gamma: np.ndarray | None = None  # each unit's threshold
+
+    def __init__(self, model: "ThresholdModel", sample: Sample, weights: np.ndarray) -> None:
+        self.model, self._sample, self._weights = model, sample, weights
+        self._units, self._periods = model.panel.units, sample.mask.sum(axis=1)
+        self._estimates = self._estimate()
+        effects = [] if self._gamma is None else [f"{name}:regime" for name in model.switching]
+        terms = pd.Index([*model.regressors, *effects], name="term")
+        variances = np.diagonal(self._estimates.covariance, axis1=1, axis2=2)
+        self.params = Table(self._estimates.params, index=self._units, columns=terms, copy=True)
+        self.bse = Table(np.sqrt(variances), index=self._units, columns=terms)
+        self._unit_rss = np.vecdot(self._estimates.resid, self._estimates.resid)
+        self.rss, self.nobs = float(self._unit_rss.sum()), int(self._periods.sum())
+
+    def _estimate(self) -> Estimates:
+        return estimate(self._sample, self._gamma, self._weights)
+
+    def _parameter_counts(self) -> tuple[int, int]:
+        """The parameters that each unit has to itself, and those that all units share."""
+        return self.params.shape[1], 0
+
+    def _unit_estimates(self) -> pd.DataFrame:
+        return self.params
+
+    @cached_property
+    def resid(self) -> pd.Series:
+        """Residuals, indexed by unit and period."""
+        return self.model.panel.series(self._estimates.resid, "resid")
+
+    @property
+    def mbic(self) -> float:
+        """The modified BIC of Chapter 11; smaller is better.
+
+        A unit's own parameter costs log(T_i), a shared one log(NT). Compare only fits of the same
+        rows with the same averages.
+        """
+        own, shared = self._parameter_counts()
+        penalty = own * np.log(self._periods).sum() + shared * np.log(self.nobs)
+        return float(np.log(self.rss / self.nobs) + penalty / self.nobs)
+
+    @cached_property
+    def mean_group(self) -> MeanGroup:
+        """The average of the units' slopes, with the variance of Theorem 7."""
+        check_several_units(self._units, "A mean group")
+        return MeanGroup(self.params.mean(), self._mean_group_covariance())
+
+    def _mean_group_covariance(self) -> np.ndarray:
+        return np.atleast_2d(np.cov(self._estimates.params.T)) / len(self._units)
+
+    def cross_section_bootstrap(
+        self, draws: int = 999, rng: Seed = None, *, progress: bool = True
+    ) -> BootstrapMeanGroup:
+        """Correct the mean group by resampling whole units (Chapter 12).
+
+        Each draw recomputes the averages and the slopes. Thresholds stay at their estimates.
+        """
+        check_count("draws", draws, 2, MOST_DRAWS)
+        original = self.mean_group.params
+        bar = partial(track, label="Cross-section bootstrap", show=progress)
+        means = cross_section_draws(
+            self._sample, self._gamma, self.model._proxies, draws, generator(rng), bar
+        )
+        failed = np.isnan(means).any(axis=1)
+        cause = (
+            f"{failed.sum()} of {draws} draws held too few different units to identify the slopes"
+        )
+        if failed.mean() > 0.1:
+            raise PanelError(f"{cause}. The cross-section bootstrap needs more units.")
+        if failed.any():
+            warn(f"{cause}, and were left out. More units would prevent this.")
+        return BootstrapMeanGroup(original, means[~failed])
+
+    def conf_int(self, alpha: float = 0.05, method: str = "union") -> Table:
+        """Intervals for the units' slopes: `lower` and `upper` by unit and term (Chapter 5).
+
+        Args:
+            alpha: One minus the coverage.
+            method: `"wald"` is Theorem 3 as printed, and covers too seldom in short panels.
+                `"union"` corrects for leverage and degrees of freedom, and joins the intervals
+                over all plausible thresholds.
+        """
+        check_alpha(alpha)
+        check_choice("method", method, ["union", "wald"])
+        lower, upper = self._wald_limits(alpha) if method == "wald" else self._union_limits(alpha)
+        index = pd.MultiIndex.from_product([self._units, self.params.columns])
+        return Table({"lower": lower.ravel(), "upper": upper.ravel()}, index=index)
+
+    def _wald_limits(self, alpha: float) -> tuple[np.ndarray, np.ndarray]:
+        margin = stats.norm.isf(alpha / 2) * self.bse.to_numpy()
+        return self._estimates.params - margin, self._estimates.params + margin
+
+    def _union_limits(self, alpha: float) -> tuple[np.ndarray, np.ndarray]:
+        return union_intervals(
+            self._sample, np.arange(len(self._units)), None, self._weights, alpha
+        )
+
+    def tidy(self, alpha: float = 0.05, method: str = "union") -> Table:
+        """One row for each unit and term: `estimate`, `std_error`, `lower` and `upper`."""
+        table = self.conf_int(alpha, method)
+        table.insert(0, "estimate", self.params.to_numpy().ravel())
+        table.insert(1, "std_error", self.bse.to_numpy().ravel())
+        return Table(table.rename_axis(["unit", "term"]).reset_index())
+
+    def summary(self) -> Table:
+        """One row for each unit: its estimates, their standard errors and its periods."""
+        columns: dict[Hashable, Any] = {}
+        for term, values in self._unit_estimates().items():
+            columns[term] = values
+            if term in self.bse:
+                columns[f"se({term})"] = self.bse[term]
+        return Table(columns | {"periods": self._periods})
+
+    def describe(self, units: Iterable[Hashable] | None = None) -> Table:
+        """The spread of the estimates over all units, or over `units`, as in the paper's Table 1.
+
+        Quartiles follow NumPy's `"weibull"` rule, and the standard deviation divides by N - 1.
+        """
+        values = self._unit_estimates()
+        if units is not None:
+            values = values.iloc[[self._position(unit) for unit in units]]
+            if values.empty:
+                raise PanelError("units is empty. Name at least one unit, or pass None for all.")
+        q1, median, q3 = np.quantile(values, [0.25, 0.5, 0.75], axis=0, method="weibull")
+        spread = {"q1": q1, "median": median, "q3": q3, "min": values.min(), "max": values.max()}
+        return Table({"mean": values.mean(), "std": values.std()} | spread)
+
+    def quantiles(self, probabilities: Iterable[float] = (0.1, 0.25, 0.5, 0.75, 0.9)) -> Table:
+        """Quantiles of the estimates across units, by the rule of `describe`."""
+        values, levels = self._unit_estimates(), list(probabilities)
+        if not all(0 <= level <= 1 for level in levels):
+            raise PanelError(f"probabilities must lie between 0 and 1, not {listing(levels)}.")
+        return Table(
+            np.quantile(values, levels, axis=0, method="weibull").T, values.columns, levels
+        )
+
+    def group_means(self, groups: Mapping[Any, Hashable] | pd.Series) -> Table:
+        """The mean estimate, its standard error and the number of units in each known group.
+
+        Args:
+            groups: The group of every unit, by unit label.
+        """
+        known = pd.Series(dict(groups.items()), name="group").reindex(self._units)
+        if known.isna().any():
+            raise PanelError(
+                f"groups lacks {listing(self._units[known.isna()])}. Give each a group."
+            )
+        long = self._unit_estimates().set_index(known).stack()
+        table = long.groupby(level=[0, 1], sort=False).agg(["mean", "sem", "size"])
+        return Table(table.set_axis(["estimate", "std_error", "units"], axis=1))
+
+    def sign_shares(self, alpha: float = 0.05, method: str = "union") -> Table:
+        """By term, the shares of units whose estimate, and whose whole interval, has each sign."""
+        limits = self.conf_int(alpha, method).to_numpy().reshape(*self.params.shape, 2)
+        shares = {"negative": (self.params < 0).mean(), "positive": (self.params > 0).mean()}
+        clear = {"clearly_negative": limits[..., 1] < 0, "clearly_positive": limits[..., 0] > 0}
+        return Table(shares | {name: signs.mean(axis=0) for name, signs in clear.items()})
+
+    def plot_coefficients(
+        self,
+        term: Hashable = None,
+        *,
+        alpha: float = 0.05,
+        method: str = "union",
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Each unit's estimate of `term` (by default the last one) with its interval."""
+        term = self.params.columns[-1] if term is None else term
+        if term not in self.params:
+            raise PanelError(f"There is no term {term!r}. Use {listing(self.params.columns, 20)}.")
+        limits = pd.DataFrame(self.conf_int(alpha, method).xs(term, level=1))
+        return plots.intervals(self.params[term], limits, str(term), ax, reference=0.0)
+
+    def _position(self, unit: Hashable) -> int:
+        if unit not in self._units:
+            raise PanelError(f"There is no unit {unit!r}. The units are {listing(self._units)}.")
+        return int(self._units.get_indexer(pd.Index([unit], tupleize_cols=False))[0])
+
+    def _display(self) -> tuple[str, Table]:
+        counts = f"{len(self._units)} units, {self.nobs} observations"
+        return f"{self._title}: {counts}, MBIC {self.mbic:.3f}", self.describe()

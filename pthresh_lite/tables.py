@@ -1,0 +1,104 @@
+"""What results look like: tables whose labels stay text, and the outcome of a test."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {character: "{" + character + "}" for character in "[]*"}  # they would extend a line break
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
+
+
+def _escape(label: Any) -> Any:
+    return label.translate(_LATEX) if isinstance(label, str) else label
+
+
+class Table(pd.DataFrame):
+    """A DataFrame whose labels stay plain text in a notebook, in LaTeX and in a spreadsheet.
+
+    Example:
+        >>> print(Table({"R&D_share": [0.5]}, index=["US$"]).to_latex().splitlines()[4])
+        US\\$ & 0.500 \\\\
+    """
+
+    @property
+    def _constructor(self) -> type["Table"]:
+        return Table
+
+    def _repr_html_(self) -> str | None:
+        html = super()._repr_html_()  # type: ignore[misc]
+        # pandas escapes HTML; the classes keep MathJax from reading two dollar signs as maths.
+        return html and f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+
+    def to_latex(self, buf: Any = None, **options: Any) -> Any:
+        """`DataFrame.to_latex`, with three decimals and every label escaped by default."""
+        frame = pd.DataFrame(self)
+        if options.pop("escape", True):
+            frame = frame.map(_escape).rename(index=_escape, columns=_escape)
+            frame.index.names = [_escape(name) for name in frame.index.names]
+            frame.columns.names = [_escape(name) for name in frame.columns.names]
+            if options.get("columns") is not None:
+                options["columns"] = [_escape(name) for name in options["columns"]]
+        defaults: dict[str, Any] = {"float_format": "%.3f", "na_rep": "", "multirow": False}
+        return frame.to_latex(buf, escape=False, **(defaults | options))
+
+    def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[misc]
+        """`DataFrame.to_excel`, but a label such as `=A1` is stored as text, not as a formula."""
+        if not isinstance(excel_writer, pd.ExcelWriter):
+            with pd.ExcelWriter(excel_writer, engine="openpyxl") as writer:
+                return self.to_excel(writer, **options)
+        if excel_writer.engine == "xlsxwriter":
+            excel_writer.book.strings_to_formulas = False
+        pd.DataFrame(self).to_excel(excel_writer, **options)
+        if excel_writer.engine == "openpyxl":
+            for row in excel_writer.sheets[options.get("sheet_name", "Sheet1")].iter_rows():
+                for cell in row:
+                    if isinstance(cell.value, str):
+                        cell.data_type = "s"
+        return None
+
+
+class Displayed:
+    """A result that shows itself, and exports itself, as a title and one table."""
+
+    def _display(self) -> tuple[str, Table]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        title, table = self._display()
+        return f"{title}\n{table.to_string(float_format=_rounded)}"
+
+    def _repr_html_(self) -> str:
+        title, table = self._display()
+        html = table.to_html(float_format=_rounded, classes="tex2jax_ignore mathjax_ignore")
+        return f"<div><p><strong>{title}</strong></p>{html}</div>"
+
+    def to_latex(self, buf: Any = None, **options: Any) -> Any:
+        """The displayed table as LaTeX, returned or written to the file `buf`."""
+        return self._display()[1].to_latex(buf, **options)
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.3f}" if value == 0 or 0.0005 <= abs(value) < 1e7 else f"{value:.1e}"
+
+
+@dataclass(frozen=True, repr=False)
+class HypothesisTest(Displayed):
+    """The outcome of a test: its `stat`, its `pvalue`, and `details` particular to the test."""
+
+    name: str
+    null: str
+    stat: float
+    pvalue: float
+    details: dict[str, float] = field(default_factory=dict)
+
+    def summary(self) -> Table:
+        """One row: the statistic, the p-value and the details."""
+        return Table([{"stat": self.stat, "pvalue": self.pvalue} | self.details], index=[self.name])
+
+    def _display(self) -> tuple[str, Table]:
+        return f"Null hypothesis: {self.null}", self.summary()
