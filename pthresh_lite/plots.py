@@ -34,6 +34,11 @@ def use_style() -> None:
     mpl.rc("lines", markersize=4.5)
 
 
+def literal(label: object) -> str:
+    """A user's label as Matplotlib text: two dollar signs would otherwise start a formula."""
+    return str(label).replace("$", r"\$")
+
+
 def _axes(ax: "Axes | None", height: float) -> "Axes":
     import matplotlib.pyplot as plt
 
@@ -72,8 +77,8 @@ def intervals(
     names = [str(unit) for unit in estimates.index[shown]]
     ax.set_yticks(shown, names, fontsize=8, parse_math=False)
     ax.set_ylim(-1, len(rows))
-    ax.set_ylabel(str(estimates.index.name), parse_math=False)
-    ax.set_xlabel(label, parse_math=False)
+    ax.set_ylabel(literal(estimates.index.name))
+    ax.set_xlabel(literal(label))
     return ax
 
 
@@ -92,6 +97,6 @@ def profile(
     ax.fill_between(x, 0, critical, inside, color=BLUE, alpha=0.2, lw=0, label="confidence set")
     ax.set_ylim(0, 1.25 * max(y.max(), critical))
     ax.set_ylabel(r"$LR(\gamma)\,/\,\eta^2$")
-    ax.set_xlabel(label, parse_math=False)
+    ax.set_xlabel(literal(label))
     ax.legend(loc="upper center", ncols=2)
     return ax

@@ -164,7 +164,7 @@ class HeterogeneousFit(ThresholdFit):
     ) -> "Axes":
         """One unit's profile, with the critical line and the confidence set."""
         ax = self._plot_profile(self._position(unit), alpha, eta, ax)
-        ax.set_title(str(unit), parse_math=False)
+        ax.set_title(plots.literal(unit))
         return ax
 
     def plot_thresholds(

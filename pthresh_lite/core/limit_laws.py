@@ -1,6 +1,11 @@
 """The limit laws of Theorems 4 and 5, as SciPy distributions (Chapters 4 and 6).
 
-Each has `pdf`, `cdf`, `sf`, `ppf`, `isf` and `rvs`, and keeps its accuracy far in the tail.
+`pt.argmax_law` is the law of the scaled threshold error, and `pt.lr_law` that of the likelihood
+ratio. Each has `pdf`, `cdf`, `sf`, `ppf`, `isf` and `rvs`, and stays accurate far in the tail.
+
+Example:
+    >>> print(lr_law.isf([0.10, 0.05, 0.01]).round(2), argmax_law.ppf(0.975).round(2))
+    [ 5.94  7.35 10.59] 11.03
 """
 
 import numpy as np
