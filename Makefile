@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
-CHAPTERS ?= $(wildcard book/*.ipynb)
+NOTEBOOKS ?= $(wildcard book/*.ipynb assignments/source/*.ipynb)
 # Notebook kernels are found through PATH.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
@@ -15,7 +15,7 @@ test: $(READY)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/pytest --ignore tests/test_site.py
-	$(BIN)/pytest --nbval --nbval-current-env $(CHAPTERS)
+	$(BIN)/pytest --nbval --nbval-current-env $(NOTEBOOKS)
 
 # Opens the site that `make book` built.
 test-site: $(READY)
@@ -35,7 +35,7 @@ lab: $(READY)
 	$(BIN)/jupyter lab book
 
 refresh: $(READY)
-	$(BIN)/python publishing/refresh.py $(CHAPTERS)
+	$(BIN)/python publishing/refresh.py $(NOTEBOOKS)
 
 assignments: $(READY)
 	$(BIN)/python assignments/course.py release

@@ -32,9 +32,9 @@ FAULTS = """() => {
     return {
         "maths errors": texts("mjx-merror, mjx-mtext[style*=red]"),
         "maths not typeset": texts("article .math:not(:has(mjx-container))"),
-        "raw markup": prose.textContent.match(/.{0,30}(\\$|:::|\\{eq\\}|\\\\[a-z]{3}).{0,30}/g) || [],
+        "raw markup": prose.textContent.match(/(\\$|:::|\\{eq\\}|\\\\[a-z]{3}).{0,40}/g) || [],
         "broken images": all("img").filter((i) => !i.naturalWidth).map((i) => i.src),
-        "no alternative text": all("article img").filter((i) => !i.alt.includes(" ")).map((i) => i.src),
+        "no alternative text": all("article img").map((i) => i.alt).filter((a) => !a.includes(" ")),
         "broken references": texts(".xref.myst, .problematic"),
         "sideways scrolling": [document.documentElement.scrollWidth].filter((w) => w > innerWidth),
     };
