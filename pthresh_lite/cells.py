@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import unicodedata
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,21 @@ import pandas as pd
 from .errors import PanelError, warn
 from .periods import parse_dates
 
-MISSING = {"", ".", "..", "...", "\u2026", "n/a", "#n/a", "n.a.", "nan"}
+MISSING = {"", ".", "..", "...", "\u2026", ":", "n/a", "#n/a", "n.a.", "nan"}
 # These are missing among numbers only: among text, NA is Namibia.
 MISSING_NUMBER = MISSING | {"na", "null", "none", "-", "--", "\u2013", "\u2014"}
 
-_PLAIN = str.maketrans(dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("'\u2019", " "))
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2013", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f'\u2019", " ")
+    | {chr(0xFEE0 + ord(plain)): plain for plain in "0123456789.,+-%"}  # full-width forms
+)
 _CURRENCY = "$\u20ac\u00a3\u00a5"
 _DECORATED = re.compile(rf"([+-]?)[{_CURRENCY}]? ?([+-]?[\d.,][\d.,eE +-]*?) ?[%{_CURRENCY}]?")
+
+
+class Percent(float):
+    """A spreadsheet's number that is shown with a percent sign."""
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -33,7 +40,7 @@ _OTHER = {".": ",", ",": "."}
 
 def _readings(text: str) -> dict[str, float]:
     """The number that a text spells under each decimal mark that it allows."""
-    text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    text = text.translate(_PLAIN)
     if text.lower().lstrip("+-") in ("inf", "infinity"):
         return dict.fromkeys(_NUMBER, float(text))
     if text.startswith("(") and text.endswith(")"):  # accountants' negative numbers
@@ -69,8 +76,7 @@ def typed_columns(
     in_file = set().union(*marks.values())
     for name, cells in columns.items():
         if name in numeric:
-            evidence = {decimal} if decimal else marks[name] or in_file
-            mark = _decimal_mark(name, numeric[name], evidence, sep, bool(marks[name]))
+            mark = decimal or _decimal_mark(name, numeric[name], marks[name], in_file, sep)
             columns[name] = _as_numbers(name, cells, lines, numeric[name], mark)
         else:
             columns[name] = _as_labels(name, cells, dayfirst)
@@ -86,30 +92,42 @@ def _numbers_in(cells: list[Any]) -> dict[Any, dict[str, float]] | None:
             found[cell] = _readings(cell) if isinstance(cell, str) else own
         n_numbers += bool(found[cell])
         n_present += bool(found[cell]) or str(cell).lower() not in MISSING_NUMBER
-    texts = [cell for cell in found if isinstance(cell, str)]
-    if any(re.fullmatch(r"0\d+", text) for text in texts) and all(
-        text.isdigit() for text in texts if found[text]
-    ):
-        return None  # codes such as 004 keep their zeros
+    if _are_codes([cell for cell, readings in found.items() if readings and isinstance(cell, str)]):
+        return None
     if not n_present:
         return None if set(found) == {"NA"} else found
     return found if 2 * n_numbers > n_present else None
 
 
+def _are_codes(texts: list[str]) -> bool:
+    """Labels that numbers would spoil: 004, a 17-digit ID, 01.1990, or 1990.1 beside 1990.10."""
+    if all(re.fullmatch(r"\d+|\d\d\.\d{4}", text) for text in texts):
+        return any(re.match(r"0\d|\d{16}", text) for text in texts)
+    months = all(re.fullmatch(r"(1[5-9]|20)\d\d\.(0?[1-9]|1[012])", text) for text in texts)
+    return months and any(text.endswith(".10") for text in texts)
+
+
 def _decimal_mark(
-    name: str, found: dict[Any, dict[str, float]], evidence: set[str], sep: str | None, own: bool
+    name: str, found: dict[Any, dict[str, float]], own: set[str], in_file: set[str], sep: str | None
 ) -> str:
-    if len(evidence) == 1:
-        return next(iter(evidence))
-    if own:
+    """The mark that the column's own values require, or else the one that the file's do."""
+    if len(own) > 1:
         point, comma = (next(c for c, r in found.items() if set(r) == {mark}) for mark in ".,")
         raise PanelError(
             f"Column {name!r} mixes decimal points ({point!r}) and commas ({comma!r}). Correct the "
             'odd values, or say which is right with decimal="." or decimal=",".'
         )
     doubtful = [cell for cell, readings in found.items() if len(set(readings.values())) > 1]
-    # 1.234 is an ordinary decimal, except between semicolons, which suggest a decimal comma.
-    if doubtful := [cell for cell in doubtful if "," in cell or sep == ";" or "," in evidence]:
+    # 1.234 is an ordinary decimal, unless it stands beside 987, or between semicolons.
+    whole = any(
+        str(cell).isdigit() and int(readings["."]) > 99
+        for cell, readings in found.items()
+        if readings
+    )
+    suspect = whole and sep != "," and any("." in cell for cell in doubtful)
+    if own or in_file == {","} or (in_file == {"."} and not suspect):
+        return next(iter(own or in_file))
+    if doubtful := [cell for cell in doubtful if "," in cell or sep == ";" or suspect or in_file]:
         as_point, as_comma = found[doubtful[0]].values()
         raise PanelError(
             f"In column {name!r}, {doubtful[0]!r} could be {as_point} or {as_comma}. "
@@ -132,9 +150,7 @@ def _as_numbers(
             f"Column {name!r} is mostly numbers, but line {lines[odd[0]]} holds {cells[odd[0]]!r} "
             f"({len(odd):,} such lines). These stay text; correct them before using the column."
         )
-    percent = {
-        "%" in cell for cell, readings in found.items() if readings and isinstance(cell, str)
-    }
+    percent = {isinstance(cell, Percent) or "%" in str(cell) for cell in cells if found[cell]}
     if len(percent) > 1:
         warn(f"Only some values in column {name!r} have a percent sign. All were read as shown.")
     return pd.Series(values, dtype=object if odd else None)
@@ -145,8 +161,9 @@ def _as_labels(name: str, cells: list[Any], dayfirst: bool | None) -> Any:
     distinct = list(column.dropna().unique())
     if all(isinstance(cell, datetime.date) for cell in distinct):
         return pd.to_datetime(column)
-    if all(isinstance(cell, str) for cell in distinct):
-        dates = parse_dates(distinct, name, dayfirst)
+    texts = [cell for cell in distinct if str(cell).lower() not in MISSING_NUMBER]
+    if texts and all(isinstance(cell, str) for cell in texts):
+        dates = parse_dates(texts, name, dayfirst)
         if dates is not None:
-            return column.map(pd.Series(dates, index=distinct))
+            return column.map(pd.Series(dates, index=texts))
     return column

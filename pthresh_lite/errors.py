@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,13 @@ def listing(labels: Iterable[object], most: int = 6) -> str:
     names = [repr(str(label)) if isinstance(label, str) else str(label) for label in labels]
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def as_list(values: object) -> list[Any]:
+    """One value, or several, as a list. A text is one value."""
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:

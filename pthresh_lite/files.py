@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Sequence
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from .cells import typed_columns
+from .cells import Percent, typed_columns
 from .decoding import decode
 from .errors import PanelError, check_choice, listing, warn
 from .layout import Row, find_table, named_columns
@@ -31,6 +32,8 @@ def read_table(
     decimal: str | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
+    missing: Sequence[str] = (),
+    value_labels: bool | None = None,
 ) -> pd.DataFrame:
     """Read a .csv, .tsv, .txt, .xlsx or .dta file (Chapter 15).
 
@@ -46,6 +49,9 @@ def read_table(
         decimal: The decimal mark, `"."` or `","`.
         dayfirst: Whether 01/02/2000 is the first of February.
         encoding: The text encoding, such as `"cp1252"`.
+        missing: Further texts that mean a missing value, such as `["-999", "#DIV/0!"]`.
+        value_labels: Whether a Stata file's labels replace its codes. By default they do where
+            a column has more than two values and all of them have a label.
 
     Example:
         >>> import pathlib, tempfile
@@ -57,6 +63,8 @@ def read_table(
         0   NA  1990  1234.5
         1   NO  1990     NaN
     """
+    if not isinstance(path, str | PathLike):
+        raise PanelError(f"read_table needs a file's path, not a {type(path).__name__}.")
     path = Path(path)
     check_choice(
         "The file's suffix", path.suffix.lower(), [".csv", ".tsv", ".txt", ".xlsx", ".dta"]
@@ -67,13 +75,15 @@ def read_table(
     if decimal is not None:
         check_choice("decimal", decimal, [".", ","])
     if path.suffix.lower() == ".dta":
-        return _read_stata(path)
+        return _read_stata(path, value_labels)
     if path.suffix.lower() == ".xlsx":
         rows, sep = _sheet_rows(path, sheet), None
     else:
         rows, sep = _text_rows(decode(path, encoding), sep, path.name)
     header, body = find_table([row for row in rows if row.filled()], header_line, path.name)
     columns = named_columns(header, body, path.name)
+    if marks := {missing} if isinstance(missing, str) else {str(mark) for mark in missing}:
+        columns = {k: ["" if str(c) in marks else c for c in cells] for k, cells in columns.items()}
     return pd.DataFrame(typed_columns(columns, [row.line for row in body], sep, decimal, dayfirst))
 
 
@@ -85,15 +95,28 @@ def _check_limit(name: str, size: int, limit: int, what: str) -> None:
         )
 
 
-def _read_stata(path: Path) -> pd.DataFrame:
+def _read_stata(path: Path, value_labels: bool | None) -> pd.DataFrame:
     try:
-        data = pd.read_stata(path)
+        data = pd.read_stata(path, convert_categoricals=False)
     except Exception as error:  # a damaged file fails in many different ways
         raise PanelError(
             f"{path.name} cannot be read as a Stata file ({error}). Save it again, or export CSV."
         ) from error
-    widened = {name: f"{kind.kind}8" for name, kind in data.dtypes.items() if kind.kind in "if"}
-    return data.astype(widened).replace("", float("nan"))
+    for name, column in data.items():
+        if column.dtype.kind == "i":
+            data[name] = column.astype("int64")
+        elif column.dtype == "float32":
+            data[name] = column.astype(str).astype(float)  # so that 0.2 is not 0.20000000298
+    try:
+        labelled = data[[]] if value_labels is False else pd.read_stata(path)
+    except ValueError:
+        warn(f"{path.name} gives two codes the same label, so codes were read and not labels.")
+        labelled = data[[]]
+    for name, column in labelled.select_dtypes("category").items():
+        labels = column.cat.categories
+        if value_labels or (len(labels) > 2 and all(isinstance(label, str) for label in labels)):
+            data[name] = column
+    return data.replace("", float("nan"))
 
 
 def _sheet_rows(path: Path, sheet: str | int | None) -> list[Row]:
@@ -144,7 +167,7 @@ def _shown_value(cell: Any) -> Any:
     if cell.value is None or isinstance(cell.value, str):
         return _tidy(cell.value or "")
     percent = isinstance(cell.value, int | float) and re.search(r'(?<!["\\])%', cell.number_format)
-    return float(f"{100 * cell.value:.15g}") if percent else cell.value
+    return Percent(f"{100 * cell.value:.15g}") if percent else cell.value
 
 
 def _tidy(text: str) -> str:
@@ -162,7 +185,8 @@ def _text_rows(text: str, sep: str | None, name: str) -> tuple[list[Row], str]:
     try:
         for cells in reader:
             rows.append(Row(reader.line_num, [_tidy(cell) for cell in cells]))
-            if any("\n" in cell and cell.count(sep) >= max(len(cells), 2) for cell in cells):
+            swallowed = max(len(cells) - 1, 2)
+            if len(rows) > 1 and any("\n" in c and c.count(sep) >= swallowed for c in cells):
                 raise csv.Error("a quoted field runs over whole rows")
     except csv.Error as error:
         raise PanelError(

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from .cells import looks_numeric
 from .errors import PanelError, check_count, listing, warn
 
-_NOTE = re.compile(r"(sources?|notes?|data from|last updated)\b.*:|[*#]", re.IGNORECASE)
+_NOTE = re.compile(r"(sources?|notes?|data from|last updated)\b.*:", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +19,9 @@ class Row:
 
     def filled(self) -> list[Any]:
         return [cell for cell in self.cells if cell != ""]
+
+    def has_numbers(self) -> bool:
+        return any(map(looks_numeric, self.cells))
 
 
 def find_table(rows: list[Row], header_line: int | None, name: str) -> tuple[Row, list[Row]]:
@@ -32,7 +36,7 @@ def find_table(rows: list[Row], header_line: int | None, name: str) -> tuple[Row
             f"{name} has no header with data below it. Check the file or header_line=."
         )
     header, stop = rows[start], len(rows)
-    while stop > start + 2 and _is_note(rows[stop - 1], rows[stop - 2], header):
+    while stop > start + 2 and _is_note(rows[max(start + 1, stop - 12) : stop], header):
         stop -= 1
     repeats = [row for row in rows[start + 1 : stop] if row.cells == header.cells]
     if skipped := rows[:start] * (header_line is None) + repeats + rows[stop:]:
@@ -54,25 +58,28 @@ def _header_position(rows: list[Row]) -> int:
     counts = Counter(len(row.filled()) for row in rows[:200])
     width = max((count for count, times in counts.items() if times > 1), default=0)
     width = max(counts, default=0) if width < 3 else width
-    for position, row in enumerate(rows):
-        count = len(row.filled()) + (row.cells[0] == "")  # pandas and R leave the corner empty
-        if count >= min(width, max(3, width // 2 + 1)) and not _has_note_mark(row):
+    for position, (row, below) in enumerate(pairwise(rows)):
+        count, first = len(row.filled()), str(row.filled()[0])
+        corner = row.cells[0] == "" != below.cells[0]  # pandas and R leave it empty
+        wide = count + corner >= min(width, max(3, width // 2 + 1))
+        marked = _NOTE.match(first) or first.startswith(("# ", "* "))
+        # A title with commas in it is wide too, but then the real header comes next.
+        outdone = len(below.filled()) + (below.line > row.line + 1) > count + corner
+        if wide and not marked and not (outdone and not below.has_numbers()):
             return position
     return 0
 
 
-def _has_note_mark(row: Row) -> bool:
-    return bool(_NOTE.match(str(row.filled()[0]))) and row.filled()[0] != "#"
-
-
-def _is_note(row: Row, before: Row, header: Row) -> bool:
-    filled = row.filled()
-    if len(filled) == len(header.filled()) and any(map(looks_numeric, filled)):
-        return False
-    apart = row.line > before.line + 1 or len(row.cells) != len(header.cells)
-    return (
-        len(filled) == 1 or _has_note_mark(row) or (apart and not any(map(looks_numeric, filled)))
-    )
+def _is_note(last: list[Row], header: Row) -> bool:
+    """Whether the final one of these consecutive rows is a footnote."""
+    row, filled = last[-1], last[-1].filled()
+    if len(filled) == 1 or _NOTE.match(str(filled[0])):
+        return True
+    ragged = len(row.cells) != len(header.cells)
+    if row.has_numbers():
+        return ragged and (row.line > last[-2].line + 1 or str(filled[0])[0] in "*#")
+    after_a_blank_line = row.line - last[0].line >= len(last)
+    return ragged or (after_a_blank_line and len(filled) < len(header.filled()))
 
 
 def _is_data(header: Row, body: list[Row]) -> bool:
@@ -87,7 +94,7 @@ def named_columns(header: Row, body: list[Row], name: str) -> dict[str, list[Any
         if any(cell != "" for cell in row.cells[width:]):
             raise PanelError(
                 f"Line {row.line} of {name} has {len(row.cells)} fields, and the header has "
-                f"{width}. Put quotes around values that hold the separator, or check sep=."
+                f"{width}. Quote values that hold the separator, or check sep= and header_line=."
             )
     named = max(j for j, cell in enumerate(header.cells) if cell != "") + 1
     if short := [row.line for row in body if len(row.cells) < named]:

@@ -43,7 +43,8 @@ class ThresholdModel:
             many equally spaced levels from the `trim` to the `1 - trim` quantile. A list gives
             the values themselves, of which each unit uses those that respect `trim`.
         averages: The columns whose cross-section averages stand in for the factors; by default
-            the regressors. `[]` leaves fixed effects only.
+            the regressors. `[]` leaves fixed effects only. List the outcome only to match
+            linear CCE software: with a threshold it biases the effect (Chapter 12).
         observed: Observed common factors, each with a loading for every unit.
         intercept: Whether every unit has an intercept of its own.
         n_factors: Regularised CCE: keep this many principal components of the averages, or
@@ -98,7 +99,9 @@ class ThresholdModel:
         self.observed = spec.as_names(data, "observed", () if observed is None else observed)
         explanatory = [*self.regressors, threshold, *self.observed]
         spec.check_roles(data, outcome, explanatory)
-        self.panel = build_panel(data, [outcome, *explanatory, *self.averages], unit, time)
+        self.panel = build_panel(
+            data, list(dict.fromkeys([outcome, *explanatory, *self.averages])), unit, time
+        )
         if self.averages:
             spec.check_averages(self.panel)
         self._choose_proxies(n_factors)

@@ -55,6 +55,8 @@ def find_column(data: pd.DataFrame, name: Hashable) -> Hashable:
     def plain(label: object) -> str:
         return "".join(str(label).split()).casefold()
 
+    if not isinstance(name, Hashable):
+        raise PanelError(f"One column name is needed here, not {name!r}.")
     levels = [level for level in data.index.names if level is not None and level not in data]
     known = [*data.columns, *levels]
     matches = [c for c in known if c == name] or [c for c in known if plain(c) == plain(name)]
@@ -78,7 +80,7 @@ def build_panel(
 ) -> Panel:
     """Check the named columns and lay them out by unit and period. `data` is not changed."""
     unit_labels, time_labels = _identifiers(data, unit, time)
-    columns = {name: _numbers(_column(data, name), name) for name in dict.fromkeys(names)}
+    columns = {name: _numbers(_column(data, name), name) for name in names}
     unit_codes, units = _factorise(unit_labels)
     time_codes, periods = _factorise(time_labels)
     missing = {name: np.isnan(column) for name, column in columns.items()}
@@ -87,11 +89,6 @@ def build_panel(
     if dropped.all():
         counts = ", ".join(f"{name!r} lacks {gap.sum():,}" for name, gap in missing.items())
         raise PanelError(f"None of the {len(data):,} rows is complete: {counts}. Check the data.")
-    _check_spelling(units)
-    _check_size(len(units), len(periods), periods.name)
-    places = calendar_places(periods, periods.name)
-    _check_size(len(units), int(places.max()) + 1, periods.name)
-
     if dropped.any():
         # An incomplete row can still be the twin of a complete one.
         _check_duplicates(unit_labels, time_labels)
@@ -99,15 +96,18 @@ def build_panel(
         kept_periods, time_codes = np.unique(time_codes[~dropped], return_inverse=True)
         _warn_dropped(dropped, missing, units.delete(kept_units))
         units, periods = units[kept_units], periods[kept_periods]
-        places = places[kept_periods] - places[kept_periods].min()
         columns = {name: column[~dropped] for name, column in columns.items()}
+    _check_spelling(units)
+    _check_size(len(units), len(periods), periods.name)
+    places = calendar_places(periods, periods.name)
+    _check_size(len(units), int(places.max()) + 1, periods.name)
 
     mask = np.zeros((len(units), places.max() + 1), dtype=bool)
     cells = unit_codes * mask.shape[1] + places[time_codes]
     mask.ravel()[cells] = True
     if np.count_nonzero(mask) < len(cells):
         _check_duplicates(unit_labels, time_labels)
-    _check_spacing(periods, mask.shape[1])
+    _check_spacing(mask, periods.name)
     values = {name: np.zeros(mask.shape) for name in columns}
     for name, column in columns.items():
         values[name].ravel()[cells] = column
@@ -167,7 +167,7 @@ def _numbers(column: pd.Series, name: Hashable) -> np.ndarray:
             raise PanelError(
                 f"Column {name!r} must be numeric, but row {column.index[row]} holds "
                 f"{column.iloc[row]!r} ({text.sum():,} such rows). Correct it, set it to missing, "
-                "or read the file with read_table, which knows the usual ways to write numbers."
+                "or use read_table, with missing= or value_labels=False if need be."
             )
         column = converted
     values = column.to_numpy(dtype=float, na_value=np.nan)
@@ -188,11 +188,18 @@ def _numbers(column: pd.Series, name: Hashable) -> np.ndarray:
 def _check_spelling(units: pd.Index) -> None:
     if pd.api.types.is_numeric_dtype(units.dtype):
         return
-    twins = pd.Index([str(label).strip() for label in units]).duplicated(keep=False)
+    texts = pd.Index([str(label).strip() for label in units])
+    twins = texts.duplicated(keep=False)
     if twins.any():
         raise PanelError(
             f"Column {units.name!r} has labels that differ only in spaces or type: "
             f"{listing(units[twins])}. Make them one with .astype(str).str.strip()."
+        )
+    doubtful = texts.str.casefold().duplicated(keep=False) | (texts == "")
+    if doubtful.any():
+        warn(
+            f"Column {units.name!r} has labels that are blank or differ only in case: "
+            f"{listing(units[doubtful])}. Each was taken as a unit; correct them if it is not."
         )
 
 
@@ -205,12 +212,12 @@ def _check_size(n_units: int, n_periods: int, time: Hashable) -> None:
         )
 
 
-def _check_spacing(periods: pd.Index, span: int) -> None:
-    if 2 * len(periods) < span:
+def _check_spacing(mask: np.ndarray, time: Hashable) -> None:
+    if 2 * np.count_nonzero(mask[:, 1:] & mask[:, :-1]) < np.count_nonzero(mask) - len(mask):
         warn(
-            f"The {len(periods):,} periods in {periods.name!r} are unevenly spaced: on an even "
-            f"calendar most of {span:,} periods are gaps, and lags stop at gaps. If the periods "
-            "are neighbours, number them 1, 2, 3, ..."
+            f"The periods in {time!r} are unevenly spaced: most observations follow a gap, and "
+            "lags stop at gaps. If units date the same period differently, round the dates, as "
+            "with .dt.to_period('Y'). If the periods are neighbours, number them 1, 2, 3, ..."
         )
 
 

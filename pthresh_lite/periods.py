@@ -9,11 +9,23 @@ import pandas as pd
 
 from .errors import PanelError, listing
 
-_YEAR, _GLUE = r"(?P<year>\d{4})", r"[\s\-_:/.]*"
-_PARTS_OF_A_YEAR = {"q": 4, "m": 12, "[hs]": 2}
+_YEAR, _PART, _GLUE = r"(?P<year>\d{4})", r"\s*(?P<part>\d{1,2})", r"[\s\-_:/.]*"
+_PARTS_OF_A_YEAR = {"[qt]": 4, "m": 12, "[hs]": 2, "w": 53}
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.\-])(\d{1,2})\2(\d{4}|\d{2})( \d{1,2}:\d\d(?::\d\d)?)?")
 _DATE_FORMATS = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d%b%Y", "%b %d, %Y", "%B %d, %Y", "%d-%b-%y")
-_MONTH_FORMATS = ("%Y-%m", "%Y/%m", "%m/%Y", "%b %Y", "%B %Y", "%b-%Y", "%Y %b", "%Y-%b", "%b-%y")
+_MONTH_FORMATS = (
+    "%Y-%m",
+    "%Y/%m",
+    "%m/%Y",
+    "%m-%Y",
+    "%m.%Y",
+    "%b %Y",
+    "%B %Y",
+    "%b-%Y",
+    "%Y %b",
+    "%Y-%b",
+    "%b-%y",
+)
 
 
 def parse_dates(texts: Sequence[str], name: object, dayfirst: bool | None) -> pd.Index | None:
@@ -24,10 +36,12 @@ def parse_dates(texts: Sequence[str], name: object, dayfirst: bool | None) -> pd
         return _in_first_format(texts, _DATE_FORMATS)
     orders = [True, False] if dayfirst is None else [dayfirst]
     readings = [dates for order in orders if (dates := _numeric_dates(texts, order)) is not None]
+    if not readings and dayfirst is None:
+        return None
     if not readings:
         raise PanelError(
-            f"Column {name!r} looks like dates, but {listing(texts, 3)} do not all fit one order "
-            "of day and month. Check dayfirst=, or write the dates as 2001-12-31."
+            f"Column {name!r} looks like dates, but {listing(texts, 3)} do not all fit "
+            f"dayfirst={dayfirst}. Change that, or write the dates as 2001-12-31."
         )
     if not readings[0].equals(readings[-1]):
         example = texts[int(np.argmax(readings[0] != readings[-1]))]
@@ -50,7 +64,7 @@ def _in_first_format(texts: Sequence[str], formats: Sequence[str]) -> pd.Index |
             dates = pd.to_datetime(list(texts), format=form)
         except ValueError:
             continue
-        if "%y" in form and dates.year.max() - dates.year.min() > 90:
+        if "%y" in form and dates.year.max() >= 2040:
             raise PanelError(
                 f"The two-digit years in {listing(texts, 3)} leave the century in doubt. "
                 "Write the years with four digits."
@@ -74,12 +88,7 @@ def calendar_places(labels: pd.Index, name: object) -> np.ndarray:
 def _ticks(labels: pd.Index, name: object) -> np.ndarray:
     """Whole numbers whose differences are proportional to the time between the labels."""
     if isinstance(labels, pd.CategoricalIndex):
-        try:
-            return _ticks(pd.Index(labels.tolist()), name)
-        except PanelError:
-            if not labels.dtype.ordered:  # type: ignore[union-attr]
-                raise
-            return labels.codes.astype(np.int64)
+        return _category_ticks(labels, name)
     if isinstance(labels, pd.PeriodIndex):
         return np.array([period.ordinal for period in labels])
     if isinstance(labels, pd.TimedeltaIndex):
@@ -89,6 +98,18 @@ def _ticks(labels: pd.Index, name: object) -> np.ndarray:
     if pd.api.types.is_numeric_dtype(labels.dtype):
         return _number_ticks(labels.to_numpy(dtype=float), name)
     return _text_ticks([str(label).strip() for label in labels], name)
+
+
+def _category_ticks(labels: pd.CategoricalIndex, name: object) -> np.ndarray:
+    """A declared order stands. The labels, if they agree with it, also tell where the gaps are."""
+    try:
+        ticks = _ticks(pd.Index(labels.tolist()), name)
+    except PanelError:
+        if not labels.ordered:
+            raise
+        return labels.codes.astype(np.int64)
+    agrees = not labels.ordered or (np.diff(ticks[labels.codes.argsort()]) > 0).all()
+    return ticks if agrees else labels.codes.astype(np.int64)
 
 
 def _date_ticks(dates: pd.DatetimeIndex) -> np.ndarray:
@@ -104,19 +125,34 @@ def _date_ticks(dates: pd.DatetimeIndex) -> np.ndarray:
     return days.astype(np.int64)
 
 
+def _within_years(year: np.ndarray, part: np.ndarray, parts: int) -> np.ndarray | None:
+    """Ticks for quarters, months or (with 53 parts) ISO weeks; None if the numbers do not fit."""
+    if not ((year >= 1500) & (year <= 2500) & (part >= 1) & (part <= parts)).all():
+        return None
+    if parts < 53:
+        return year * parts + part
+    return np.array([datetime.date.fromisocalendar(y, 1, 1).toordinal() for y in year]) + 7 * part
+
+
 def _number_ticks(numbers: np.ndarray, name: object) -> np.ndarray:
     if not (np.abs(numbers) < 2**62).all():
         raise PanelError(f"Column {name!r} holds an infinite or huge period. Correct that row.")
     if (numbers % 1 == 0).all():
         whole = numbers.astype(np.int64)
-        for base, parts in ((10, 4), (100, 4), (100, 12)):  # 19901, 199001 and 199012
-            year, part = np.divmod(whole, base)
-            if ((year >= 1500) & (year <= 2500) & (part >= 1) & (part <= parts)).all():
-                return year * parts + part
+        if {0, 99} <= set(whole) <= set(range(100)) and np.diff(np.sort(whole)).max() > 20:
+            raise PanelError(f"Column {name!r} seems to wrap from 99 to 00. Use four-digit years.")
+        for base, parts in ((10, 4), (100, 4), (100, 12), (100, 53)):  # 19901, 199012, 199052
+            if (ticks := _within_years(whole // base, whole % base, parts)) is not None:
+                return ticks
         if whole.min() >= 15000101 and whole.max() <= 25001231:
             dates = _in_first_format([str(number) for number in whole], ["%Y%m%d"])
             return whole if dates is None else _date_ticks(pd.DatetimeIndex(dates))
         return whole
+    for base, parts in ((10, 4), (100, 12)):  # 1990.4 and 1990.12
+        scaled = np.round(numbers * base).astype(np.int64)
+        ticks = _within_years(scaled // base, scaled % base, parts)
+        if ticks is not None and np.allclose(scaled, numbers * base, rtol=0, atol=1e-6):
+            return ticks
     ordered = np.sort(numbers)
     gaps = np.diff(ordered)
     steps = np.round(gaps / gaps.min(initial=np.inf))
@@ -130,26 +166,34 @@ def _number_ticks(numbers: np.ndarray, name: object) -> np.ndarray:
 
 
 def _text_ticks(texts: list[str], name: object) -> np.ndarray:
-    if all(re.fullmatch(r"-?\d+(\.\d+)?", text) for text in texts):
-        return _number_ticks(np.array(texts, dtype=float), name)
+    texts = [re.sub(r" \[.*\]$", "", text) for text in texts]  # the World Bank's "1990 [YR1990]"
+    patterns = [(_YEAR + r"\." + _PART, 4), (_YEAR + r"\." + _PART, 12)]
     for letter, parts in _PARTS_OF_A_YEAR.items():
-        part = letter + r"\s*(?P<part>\d{1,2})"
-        for pattern in (_YEAR + _GLUE + part, part + _GLUE + _YEAR):
-            found = [m for text in texts if (m := re.fullmatch(pattern, text, re.IGNORECASE))]
-            if len(found) == len(texts) and all(1 <= int(m["part"]) <= parts for m in found):
-                return np.array([int(m["year"]) * parts + int(m["part"]) for m in found])
-    # Financial years, such as 1990/91, go by the year in which they start.
-    spans = [m for text in texts if (m := re.fullmatch(r"(\d{4})[-/\u2013](?:\d\d)?(\d\d)", text))]
-    if len(spans) == len(texts) and all((int(m[1]) + 1) % 100 == int(m[2]) for m in spans):
+        forms = [_YEAR + _GLUE + letter + _PART, letter + _PART + _GLUE + _YEAR]
+        patterns += [(form, parts) for form in [*forms, _PART + letter + _GLUE + _YEAR]]
+    for pattern, parts in patterns:
+        found = [m for text in texts if (m := re.fullmatch(pattern, text, re.IGNORECASE))]
+        if len(found) == len(texts):
+            year, part = np.array([(int(m["year"]), int(m["part"])) for m in found]).T
+            if (ticks := _within_years(year, part, parts)) is not None:
+                return ticks
+    # Financial years and longer spans, 1990/91 or 1990-1994, go by the year in which they start.
+    spans = [m for text in texts if (m := re.fullmatch(r"(\d{4})[-/\u2013](\d\d)?(\d\d)", text))]
+    if len(spans) == len(texts) and all(m[2] or (int(m[1]) + 1) % 100 == int(m[3]) for m in spans):
         return np.array([int(m[1]) for m in spans])
     dates = parse_dates(texts, name, dayfirst=None)
     dates = _in_first_format(texts, _MONTH_FORMATS) if dates is None else dates
     if dates is not None:
         return _date_ticks(pd.DatetimeIndex(dates))
-    numbers = [{int(digits) for digits in re.findall(r"\d{1,15}", text)} for text in texts]
-    if len({re.sub(r"\d+", "#", text) for text in texts}) == 1 and {*map(len, numbers)} == {1}:
-        return np.array([number.pop() for number in numbers])  # "wave 3", "1990 [YR1990]"
+    if all(re.fullmatch(r"-?\d+(\.\d+)?", text) for text in texts):
+        return _number_ticks(np.array(texts, dtype=float), name)
+    shapes = [re.sub(r"\d+", "#", text) for text in texts]
+    usual = max(shapes[:50], key=shapes.count)
+    # "wave 3" counts upwards, but the dash in "t-3" may be a minus sign.
+    if set(shapes) == {usual} and usual.count("#") == 1 and "-#" not in usual:
+        return _number_ticks(np.array([re.sub(r"\D", "", t) for t in texts], dtype=float), name)
+    odd = [text for text, shape in zip(texts, shapes, strict=True) if shape != usual]
     raise PanelError(
-        f"The time order of {listing(texts)} in column {name!r} is not clear. Use years, dates, "
-        "labels of one form such as 1990Q1 or 1990M01, or an ordered pandas Categorical."
+        f"The time order of {listing(odd or texts)} in column {name!r} is not clear. Use years, "
+        "dates, labels of one form such as 1990Q1 or 1990M01, or an ordered pandas Categorical."
     )

@@ -17,10 +17,12 @@ from .errors import (
     MOST_DRAWS,
     PanelError,
     Seed,
+    as_list,
     check_alpha,
     check_choice,
     check_count,
     generator,
+    is_number,
     listing,
     warn,
 )
@@ -69,6 +71,10 @@ class Fit(Displayed):
 
     def _unit_estimates(self) -> pd.DataFrame:
         return self.params
+
+    def _free_name(self, name: str) -> str:
+        """A label that no regressor has taken."""
+        return self._free_name(name + "_") if name in self.params else name
 
     @cached_property
     def resid(self) -> pd.Series:
@@ -156,7 +162,7 @@ class Fit(Displayed):
             columns[term] = values
             if term in self.bse:
                 columns[f"se({term})"] = self.bse[term]
-        return Table(columns | {"periods": self._periods})
+        return Table(columns | {self._free_name("periods"): self._periods})
 
     def describe(self, units: Iterable[Hashable] | None = None) -> Table:
         """The spread of the estimates over all units, or over `units`, as in the paper's Table 1.
@@ -165,7 +171,7 @@ class Fit(Displayed):
         """
         values = self._unit_estimates()
         if units is not None:
-            values = values.iloc[[self._position(unit) for unit in units]]
+            values = values.iloc[[self._position(unit) for unit in as_list(units)]]
             if values.empty:
                 raise PanelError("units is empty. Name at least one unit, or pass None for all.")
         q1, median, q3 = np.quantile(values, [0.25, 0.5, 0.75], axis=0, method="weibull")
@@ -174,8 +180,8 @@ class Fit(Displayed):
 
     def quantiles(self, probabilities: Iterable[float] = (0.1, 0.25, 0.5, 0.75, 0.9)) -> Table:
         """Quantiles of the estimates across units, by the rule of `describe`."""
-        values, levels = self._unit_estimates(), list(probabilities)
-        if not all(0 <= level <= 1 for level in levels):
+        values, levels = self._unit_estimates(), as_list(probabilities)
+        if not all(is_number(level) and 0 <= level <= 1 for level in levels):
             raise PanelError(f"probabilities must lie between 0 and 1, not {listing(levels)}.")
         return Table(
             np.quantile(values, levels, axis=0, method="weibull").T, values.columns, levels
@@ -187,7 +193,12 @@ class Fit(Displayed):
         Args:
             groups: The group of every unit, by unit label.
         """
-        known = pd.Series(dict(groups.items()), name="group").reindex(self._units)
+        if not isinstance(groups, Mapping | pd.Series):
+            raise PanelError("groups must be a dictionary or a Series that maps units to groups.")
+        by_unit = pd.Series(groups, name="group").groupby(level=0)
+        if (several := by_unit.nunique() > 1).any():
+            raise PanelError(f"{listing(several.index[several])} have several groups. Choose one.")
+        known = by_unit.first().reindex(self._units)
         if known.isna().any():
             raise PanelError(
                 f"groups lacks {listing(self._units[known.isna()])}. Give each a group."
@@ -219,7 +230,7 @@ class Fit(Displayed):
         return plots.intervals(self.params[term], limits, str(term), ax, reference=0.0)
 
     def _position(self, unit: Hashable) -> int:
-        if unit not in self._units:
+        if not isinstance(unit, Hashable) or unit not in self._units:
             raise PanelError(f"There is no unit {unit!r}. The units are {listing(self._units)}.")
         return int(self._units.get_indexer(pd.Index([unit], tupleize_cols=False))[0])
 

@@ -1,13 +1,12 @@
 """The checks that a panel can carry the model asked of it. Each names the cause and the remedy."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .core.cce import Sample
-from .errors import PanelError, check_count, is_number, listing, warn
+from .errors import PanelError, as_list, check_count, is_number, listing, warn
 from .panel import Panel, find_column
 
 Names = Hashable | Iterable[Hashable]
@@ -27,8 +26,7 @@ def check_frame(data: object) -> None:
 
 def as_names(data: pd.DataFrame, role: str, names: Names, extra: Hashable = None) -> list[Hashable]:
     """One name or several as a list, each of them a column or `extra`, and none of them twice."""
-    several = isinstance(names, Iterable) and not isinstance(names, str)
-    listed: list[Any] = list(names) if several else [names]  # type: ignore[arg-type]
+    listed = as_list(names)
     found = [name if name == extra else find_column(data, name) for name in listed]
     if len(set(found)) < len(found):
         raise PanelError(f"{role} names a column twice: {listing(listed)}. List each once.")

@@ -1,5 +1,7 @@
 """What results look like: tables whose labels stay text, and the outcome of a test."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +16,19 @@ _LATEX = str.maketrans(
 
 
 def _escape(label: Any) -> Any:
-    return label.translate(_LATEX) if isinstance(label, str) else label
+    return str(label).translate(_LATEX) if isinstance(label, str | tuple) else label
+
+
+def _printable(label: Any) -> Any:
+    """A workbook cannot hold control characters."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", label) if isinstance(label, str) else label
+
+
+def _relabel(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    frame = pd.DataFrame(table).map(change).rename(index=change, columns=change)
+    frame.index.names = [change(name) for name in frame.index.names]
+    frame.columns.names = [change(name) for name in frame.columns.names]
+    return frame
 
 
 class Table(pd.DataFrame):
@@ -35,15 +49,13 @@ class Table(pd.DataFrame):
         return html and f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
-        """`DataFrame.to_latex`, with three decimals and every label escaped by default."""
+        """`DataFrame.to_latex`, with labels escaped, and three decimals unless they show 0."""
         frame = pd.DataFrame(self)
         if options.pop("escape", True):
-            frame = frame.map(_escape).rename(index=_escape, columns=_escape)
-            frame.index.names = [_escape(name) for name in frame.index.names]
-            frame.columns.names = [_escape(name) for name in frame.columns.names]
+            frame = _relabel(frame, _escape)
             if options.get("columns") is not None:
                 options["columns"] = [_escape(name) for name in options["columns"]]
-        defaults: dict[str, Any] = {"float_format": "%.3f", "na_rep": "", "multirow": False}
+        defaults: dict[str, Any] = {"float_format": _rounded, "na_rep": "", "multirow": False}
         return frame.to_latex(buf, escape=False, **(defaults | options))
 
     def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[misc]
@@ -53,7 +65,7 @@ class Table(pd.DataFrame):
                 return self.to_excel(writer, **options)
         if excel_writer.engine == "xlsxwriter":
             excel_writer.book.strings_to_formulas = False
-        pd.DataFrame(self).to_excel(excel_writer, **options)
+        _relabel(self, _printable).to_excel(excel_writer, **options)
         if excel_writer.engine == "openpyxl":
             for row in excel_writer.sheets[options.get("sheet_name", "Sheet1")].iter_rows():
                 for cell in row:
@@ -70,11 +82,13 @@ class Displayed:
 
     def __repr__(self) -> str:
         title, table = self._display()
-        return f"{title}\n{table.to_string(float_format=_rounded)}"
+        return f"{title}\n{table.to_string(float_format=_rounded, na_rep='')}"
 
     def _repr_html_(self) -> str:
         title, table = self._display()
-        html = table.to_html(float_format=_rounded, classes="tex2jax_ignore mathjax_ignore")
+        html = table.to_html(
+            float_format=_rounded, na_rep="", classes="tex2jax_ignore mathjax_ignore"
+        )
         return f"<div><p><strong>{title}</strong></p>{html}</div>"
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:

@@ -131,7 +131,8 @@ class HeterogeneousFit(ThresholdFit):
         return self.params.shape[1] + 1, 0
 
     def _unit_estimates(self) -> pd.DataFrame:
-        return pd.concat([self.params, self.thresholds], axis=1).rename_axis(columns="term")
+        thresholds = self.thresholds.rename(self._free_name("threshold"))
+        return pd.concat([self.params, thresholds], axis=1).rename_axis(columns="term")
 
     def threshold_sets(self, alpha: float = 0.05, eta: Eta = "kernel") -> Table:
         """The thresholds that the likelihood-ratio test does not reject (Theorem 5).
@@ -230,8 +231,12 @@ class CommonThresholdFit(ThresholdFit):
         return plots.intervals(self.threshold_levels, limits, str(self.model.threshold), ax)
 
     def _display(self) -> tuple[str, Table]:
+        """The mean group, which here has a theory behind it, and the threshold with its set."""
         title, table = super()._display()
-        return f"{title}, threshold {self.threshold:.5g}", table
+        table = self.mean_group.summary() if len(self._units) > 1 else table[["mean"]]
+        limits = self.threshold_set()[["lower", "upper"]].to_dict()
+        row = {table.columns[0]: self.threshold} | limits
+        return title, Table(pd.concat([table, Table(row, [self._free_name("threshold")])]))
 
 
 class SemiHomogeneousFit(CommonThresholdFit):

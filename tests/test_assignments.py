@@ -70,7 +70,7 @@ def test_broken_submissions_are_reported_and_nothing_is_changed(tmp_path):
     for student, code in (("endless", forever), ("exits", "import os; os._exit(1)\n")):
         hand_in(folder, student, "ps1", change=("STUDENT_ID = ", code + "STUDENT_ID = "))
     hand_in(folder, "wrong set", "ps2")
-    hand_in(folder, "zed", "ps1", change=("STUDENT_ID = ", "STUDENT_ID = \"other\"  # "))
+    hand_in(folder, "zed", "ps1", change=("STUDENT_ID = ", 'STUDENT_ID = "other"  # '))
     (folder / "=1+1.ipynb").write_text('{"cells": [')
     (folder / "empty").mkdir()
     (roster := tmp_path / "roster.txt").write_text("0042\nzed\n")

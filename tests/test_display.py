@@ -50,3 +50,9 @@ def test_plots_draw_awkward_labels_on_the_given_axes(model, method):
     assert first.lines[1].get_ydata()[0] == pytest.approx(7.35, abs=0.005)
     assert {label.get_text() for label in third.get_yticklabels()} == set(UNITS)
     plt.close(figure)
+
+
+def test_exports_keep_small_numbers_and_the_common_threshold(small):
+    fit = small._replace(data=small.data.assign(y=small.data["y"] * 1e-6)).model().fit_pooled()
+    assert f"{fit.delta_bse.item():.1e}" in fit.to_latex()
+    assert f"threshold & {fit.threshold:.3f}" in fit.to_latex()

@@ -50,6 +50,9 @@ def test_spellings_equal_the_clean_file(tmp_path, text, encoding):
     [
         (PLAIN, "cp1252", "cp1252.*Côte"),
         (TITLED + PLAIN + "\nSource: a survey, 2020\nAll in percent\n", "utf-8", "line 1.*line 11"),
+        ("GDP, rates, by year, in 1990, revised\n\n" + PLAIN, "utf-8", "line 1"),
+        (PLAIN + "Source: a table,1,2,3,4\n\nMade on March 3, 2024\n", "utf-8", "line 5.*line 7"),
+        (EUROPEAN + ";;;;\nSpecial value;;;;\n:;not available;;;\n", "utf-8", "line 6.*line 7"),
         ("Table 1, revised;;;;\n" + EUROPEAN + "* provisional;;;;\n", "utf-8", "line 1.*line 6"),
     ],
 )
@@ -69,6 +72,7 @@ def test_a_cyrillic_code_page(tmp_path):
     [
         ('a,b\nx,"1,234"\ny,"2,500"\n', {"decimal": "."}, 1234),
         ("a;b\nx;1.234\ny;2.500\n", {"decimal": ","}, 1234),
+        ("a\tb\nx\t1.234\ny\t987\n", {"decimal": ","}, 1234),
         ("a,b\nx,01/02/2000\ny,01/03/2000\n", {"dayfirst": True}, pd.Timestamp("2000-02-01")),
     ],
 )
@@ -84,6 +88,8 @@ def test_doubt_names_the_argument_that_settles_it(tmp_path, text, option, expect
         ("", "no header"),
         ("a,b,c\n1,2,3\n1,2,3,4\n5,6,7\n", "Line 3.*4 fields"),
         ('a,b,c\n"x,2,3\ny,2,3\nz,2,3\n', "quotation mark"),
+        ('a,b,c\nx,1,2\n",2,3\n",3,4\ny,1,2\n', "quotation mark"),
+        ("a,b\nx,31/12/60\ny,31/12/70\n", "century"),
         ("a,b,b\n1,2,3\n", "two columns named 'b'"),
         ("a;b\nx;1,5\ny;2.5\n", "mixes decimal points"),
         ("x,1990,2.5\ny,1990,3.5\n", "looks like data"),
@@ -137,3 +143,38 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(300_000_000)
     with pytest.raises(pt.PanelError, match="limit of 200,000,000"):
         pt.read_table(path)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["01.1990", "12.1990"],
+        ["1990.1", "1990.10"],
+        ["90071992547409931", "90071992547409932"],
+        ["1.1.10", "45.20.11"],
+    ],
+)
+def test_labels_that_look_like_numbers_or_dates_stay_text(tmp_path, labels):
+    assert list(read(tmp_path, "#id,b\n{},1\n{},2\n".format(*labels))["#id"]) == labels
+
+
+def test_a_footnote_mark_is_not_a_digit(tmp_path):
+    with pytest.warns(pt.PanelWarning, match="line 2 holds '13\u00b2'"):
+        read(tmp_path, "a,b\nx,13\u00b2\ny,2\nz,3\n")
+
+
+def test_other_marks_for_missing(tmp_path):
+    data = read(tmp_path, "a,b,c\nx,:,2001-05-01\ny,-999,NA\nz,3,2002-05-01\n", missing=["-999"])
+    assert (data["b"].count(), list(data["c"].dt.year.dropna())) == (1, [2001, 2002])
+
+
+def test_stata_labels_and_short_floats(tmp_path):
+    frame = pd.DataFrame({"id": [1, 2, 3], "age": [20, 30, 99], "q": np.float32([0.1, 0.2, 0.3])})
+    labels = {"id": {1: "a", 2: "b", 3: "c"}, "age": {99: "or more"}}
+    frame.to_stata(path := tmp_path / "mine.dta", write_index=False, value_labels=labels)
+    assert pt.read_table(path).to_numpy().tolist() == [
+        ["a", 20, 0.1],
+        ["b", 30, 0.2],
+        ["c", 99, 0.3],
+    ]
+    assert list(pt.read_table(path, value_labels=False)["id"]) == [1, 2, 3]

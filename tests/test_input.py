@@ -27,6 +27,14 @@ CALENDARS = {
     "1998.25": 1998 + np.arange(44) / 4,
     "1998.08": (1998 + np.arange(44) / 12).round(3),
     "1990/91": [f"{year}/{(year + 1) % 100:02}" for year in range(1980, 2024)],
+    "1998.4": [float(f"{p.year}.{p.quarter}") for p in QUARTERS],
+    "1998.10 as text": [f"{d.year}.{d.month}" for d in MONTHS],
+    "01.1998": MONTHS.strftime("%m.%Y"),
+    "1Q1998": [f"{p.quarter}Q{p.year}" for p in QUARTERS],
+    "ISO weeks": pd.date_range("2020-09-07", periods=44, freq="7D").strftime("%G-W%V"),
+    "202053": pd.date_range("2020-09-07", periods=44, freq="7D").strftime("%G%V").astype(int),
+    "1800-1804": [f"{year}-{year + 4}" for year in range(1800, 2020, 5)],
+    "countdown": pd.Categorical(down := [f"T{44 - t}" for t in range(44)], down, ordered=True),
     "text numbers": [str(t) for t in range(44)],
     "wave 9": [f"wave {t}" for t in range(44)],
     "World Bank": [f"{year} [YR{year}]" for year in range(1970, 2014)],
@@ -118,6 +126,9 @@ def cell(column, value):
         ),
         (lambda d: d.assign(time=d["time"].map(lambda t: chr(200 + t))), {}, "time order"),
         (lambda d: d.assign(time="01/02/" + (1990 + d["time"]).astype(str)), {}, "dayfirst"),
+        (cell("time", "total"), {}, "time order of 'total'"),
+        (lambda d: d.assign(time=(d["time"] + 80) % 100), {}, "four-digit"),
+        (lambda d: d.assign(time="t-" + d["time"].astype(str)), {}, "time order"),
         (cell("unit", "0 "), {}, "differ only in spaces"),
         (None, {"switching": "time"}, "not a regressor"),
         (None, {"switching": "const", "intercept": False}, "intercept=True"),
@@ -143,6 +154,8 @@ def test_bad_input_names_its_cause(small, change, options, message):
         (lambda m: m.fit_heterogeneous().lr_profile("USA"), "no unit 'USA'"),
         (lambda m: m.fit_heterogeneous(cov="robust"), "'hac', 'hc'"),
         (lambda m: m.fit_linear(bandwidth=-1), "bandwidth"),
+        (lambda m: m.fit_linear().group_means("region"), "dictionary"),
+        (lambda m: m.fit_linear().group_means(pd.Series(["a", "b"], [0, 0])), "several groups"),
         (lambda m: m.unit_linearity_tests(draws=0), "draws"),
         (lambda m: m.pooled_linearity_test(draws=10**9), "draws"),
         (lambda m: m.fit_pooled().cross_section_bootstrap(), "fit_semi_homogeneous"),
@@ -162,3 +175,20 @@ def test_doubtful_calendars_warn(small):
     panel = pt.simulate_panel(30, 20, rng=0)
     with pytest.warns(pt.PanelWarning, match="at most 3 of 30"):
         refit(panel, panel.data.query("time > 0 or unit < 3"))
+
+
+def test_two_year_ends_and_two_spellings_warn(small):
+    data = small.data
+    ends = (1980 + data["time"]).astype(str) + np.where(data["unit"] < 4, "-06-30", "-12-31")
+    with pytest.warns(pt.PanelWarning, match="to_period"):
+        refit(small, data.assign(time=pd.to_datetime(ends)))
+    with pytest.warns(pt.PanelWarning, match="'A', 'a'"):
+        refit(small, data.assign(unit=data["unit"].map(dict(enumerate("aAbcdefg")))))
+
+
+def test_a_regressor_may_be_called_threshold(small):
+    data = small.data.rename(columns={"x1": "threshold"})
+    fit = refit(small, data, regressors=["threshold", "x2"], switching="threshold")
+    assert_allclose(
+        fit.summary()[["threshold", "threshold_"]].T, [fit.params["threshold"], fit.thresholds]
+    )
