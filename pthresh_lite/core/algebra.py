@@ -7,7 +7,7 @@ Array = np.ndarray
 # A column that keeps less than this share of its length after projection is collinear.
 COLLINEAR = 1e-10
 # Work on this many cells at a time, so that temporary arrays stay in the processor's cache.
-BLOCK_CELLS = 2**14
+BLOCK_CELLS = 2**15
 
 
 def blocks(count: int, cells_each: int, budget: int = BLOCK_CELLS) -> list[slice]:
