@@ -45,9 +45,13 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_ipywidgets_js: {} # sliders need a kernel, and their scripts would come from another site
     nb_merge_streams: true
-    latex_toplevel_sectioning: part
+    latex_domain_indices: false
+    latex_toplevel_sectioning: chapter
     latex_elements:
       papersize: a4paper
+      makeindex: ""
+      printindex: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\setcounter{tocdepth}{0}\sphinxtableofcontents
       extraclassoptions: oneside,openany
       sphinxsetup: VerbatimColor={rgb}{0.97,0.97,0.97}
-      fvset: \fvset{fontsize=\footnotesize}
+      fvset: \fvset{fontsize=\scriptsize}

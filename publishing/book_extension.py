@@ -1,22 +1,50 @@
-"""A Sphinx extension that leaves folded plotting code out of the PDF."""
+"""A Sphinx extension that gives the PDF the site's parts and chapter numbers."""
 
+from pathlib import Path
 from typing import Any
 
+import yaml
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 
 
-def drop_plotting_code(app: Sphinx, tree: nodes.document, name: str) -> None:
-    """Paper cannot fold, so leave out the inputs that the site hides."""
-    if app.builder.format != "latex":
-        return
-    for cell in tree.findall(nodes.container):
+def latex(text: str) -> nodes.raw:
+    return nodes.raw("", f"\n{text}\n", format="latex")
+
+
+def unnumber_introduction(tree: nodes.document) -> None:
+    """Sphinx would make each section of the first page a chapter, ahead of Chapter 1."""
+    root = tree.next_node(nodes.section)
+    root.insert(1, latex(r"\chapter*{Introduction}\markboth{Introduction}{Introduction}"))
+    for section in [child for child in root.children if isinstance(child, nodes.section)]:
+        title, *body = section.children
+        root.replace(section, [latex(rf"\section*{{{title.astext()}}}"), *body])
+
+
+def add_parts(tree: nodes.document, contents: dict[str, Any]) -> None:
+    openers = {part["chapters"][0]["file"]: part for part in contents["parts"]}
+    for start in list(tree.findall(addnodes.start_of_file)):
+        if part := openers.get(start["docname"]):
+            heading = rf"\part{{{part['caption']}}}"
+            start.insert(0, latex(heading if part.get("numbered") else heading + r"\appendix"))
+
+
+def drop_folded_inputs(tree: nodes.document) -> None:
+    for cell in list(tree.findall(nodes.container)):
         if "tag_hide-input" in cell["classes"]:
             for part in list(cell.findall(nodes.container)):
                 if "cell_input" in part["classes"]:
                     part.parent.remove(part)
 
 
+def lay_out_for_paper(app: Sphinx, tree: nodes.document, name: str) -> None:
+    if app.builder.format == "latex":
+        unnumber_introduction(tree)
+        add_parts(tree, yaml.safe_load(Path(app.srcdir, "_toc.yml").read_text(encoding="utf-8")))
+        drop_folded_inputs(tree)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("doctree-resolved", drop_plotting_code)
+    app.connect("doctree-resolved", lay_out_for_paper)
     return {"parallel_read_safe": True}

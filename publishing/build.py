@@ -73,7 +73,8 @@ def main() -> None:
         sys.exit("The build failed. The cause is above.")
     if args.format == "pdf":
         latex = ["latexmk", "-pdfxe", "-halt-on-error", "-quiet", "panel-threshold-regression.tex"]
-        subprocess.run(latex, cwd=ROOT / "_build" / "latex", check=True)
+        if subprocess.run(latex, cwd=ROOT / "_build" / "latex").returncode:
+            sys.exit("LaTeX failed. Its log is in _build/latex.")
         print("The PDF is _build/latex/panel-threshold-regression.pdf")
 
 
