@@ -45,7 +45,7 @@ def find_table(rows: list[Row], header_line: int | None, name: str) -> tuple[Row
             f"Skipped titles or notes in {name}: {shown}. If the header is wrong, see header_line=."
         )
     body = [row for row in rows[start + 1 : stop] if row.cells != header.cells]
-    if header_line is None and _is_data(header, body):
+    if header_line is None and _is_data(header):
         raise PanelError(
             f"Line {header.line} of {name} looks like data, not like column names. Add a header, "
             "or confirm or correct it with header_line=."
@@ -82,10 +82,10 @@ def _is_note(last: list[Row], header: Row) -> bool:
     return ragged or (after_a_blank_line and len(filled) < len(header.filled()))
 
 
-def _is_data(header: Row, body: list[Row]) -> bool:
+def _is_data(header: Row) -> bool:
     """Column names may be years, but they are not fractions."""
     fractions = [c for c in header.filled() if looks_numeric(c) and re.search(r"[.,]", str(c))]
-    return bool(fractions) and bool(body) and looks_numeric(header.filled()[-1])
+    return bool(fractions) and looks_numeric(header.filled()[-1])
 
 
 def named_columns(header: Row, body: list[Row], name: str) -> dict[str, list[Any]]:
