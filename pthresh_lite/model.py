@@ -169,11 +169,15 @@ class ThresholdModel:
                 raise PanelError('cov="hc" uses no lags. Drop bandwidth, or use cov="hac".')
         return bartlett_weights(self.panel.mask.sum(axis=1), 0 if cov == "hc" else bandwidth)
 
+    @property
+    def _step_trim(self) -> float:
+        """The trimming of the step functions. A grid given as a count is trimmed by its ends."""
+        return 0.0 if isinstance(self.grid, int) else self.trim
+
     @cached_property
     def _all_steps(self) -> search.Steps:
         spec.check_searchable(self.panel, self.sample)
-        # A grid given as a count is trimmed by its own ends.
-        steps = search.unit_steps(self.sample, 0.0 if isinstance(self.grid, int) else self.trim)
+        steps = search.unit_steps(self.sample, self._step_trim)
         spec.check_candidates(self.panel.units, steps.rss)
         return steps
 
@@ -207,8 +211,7 @@ class ThresholdModel:
             steps = self._common_steps()
         else:
             spec.check_searchable(self.panel, self.sample)
-            trim = 0.0 if isinstance(self.grid, int) else self.trim
-            steps = self._on_grid(search.pooled_candidates(self.sample, trim))
+            steps = self._on_grid(search.pooled_candidates(self.sample, self._step_trim))
             spec.check_common_candidates(steps.rss, steps.edges.min(), steps.edges.max())
         count = int(np.isfinite(steps.rss).sum())
         if count * self.panel.mask.size > MOST_POOLED_WORK:
@@ -327,10 +330,16 @@ class ThresholdModel:
         check_choice("variance", variance, ["sandwich", "paper"])
         spec.check_several_units(self.panel.units, "The pooled test")
         weights, gamma = self._weights(cov, bandwidth), self._pooled_steps(support).candidates()[0]
-        options = bool(self.averages), variance == "paper"
         bar = partial(track, label="Pooled test", show=progress)
         wald, pvalue = resampling.pooled_test(
-            self.sample, gamma, weights, options, draws, generator(rng), bar
+            self.sample,
+            gamma,
+            weights,
+            draws,
+            generator(rng),
+            bar,
+            with_averages=bool(self.averages),
+            paper=variance == "paper",
         )
         spec.check_common_candidates(wald, gamma[0], gamma[-1])
         details = {"threshold": float(gamma[np.nanargmax(wald)]), "draws": draws}

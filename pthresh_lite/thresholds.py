@@ -70,10 +70,10 @@ class ThresholdFit(Fit):
             raise PanelError(f'eta must be "kernel" or a positive number, not {eta!r}.')
         return np.full(len(self._steps.rss), float(eta) ** 2)
 
-    def _scaled_lr(self, rss: np.ndarray, eta: Eta) -> np.ndarray:
-        """LR / eta^2, for one row of sums of squares for each threshold."""
-        excess = np.maximum(rss - self._steps.rss.min(axis=1, keepdims=True), 0)
-        return excess / (self._sigma_squared * self._eta_squared(eta))[:, None]
+    def _scaled_lr(self, rss: np.ndarray, eta: Eta, rows: int | slice = slice(None)) -> np.ndarray:
+        """LR / eta^2 in `rows`, given one row of sums of squares for each threshold."""
+        excess = np.maximum(rss[rows] - self._steps.rss[rows].min(axis=-1, keepdims=True), 0)
+        return excess / (self._sigma_squared * self._eta_squared(eta))[rows, None]
 
     def _accepted(self, alpha: float, eta: Eta) -> np.ndarray:
         check_alpha(alpha)
@@ -85,11 +85,11 @@ class ThresholdFit(Fit):
     def _profile(self, row: int, eta: Eta) -> pd.Series:
         usable = np.isfinite(self._steps.rss[row])
         index = pd.Index(self._steps.gamma[row, usable], name="threshold")
-        return pd.Series(self._scaled_lr(self._steps.rss, eta)[row, usable], index, name="lr")
+        return pd.Series(self._scaled_lr(self._steps.rss, eta, row)[usable], index, name="lr")
 
     def _plot_profile(self, row: int, alpha: float, eta: Eta, ax: "Axes | None") -> "Axes":
         check_alpha(alpha)
-        lr, label = self._scaled_lr(self._steps.rss, eta)[row], self._axis_label()
+        lr, label = self._scaled_lr(self._steps.rss, eta, row), self._axis_label()
         return plots.profile(self._steps.edges[row], lr, lr_law.isf(alpha), alpha, label, ax)
 
     def _axis_label(self) -> str:
@@ -190,8 +190,8 @@ class CommonThresholdFit(ThresholdFit):
         return pd.Series(self._levels(self.threshold), index=self._units, name="threshold")
 
     def _levels(self, gamma: float) -> np.ndarray:
-        levels, q = self.model.panel.values[self.model.threshold], self._sample.q
-        inside = self._sample.mask & (q >= gamma if self._sample.above else q <= gamma)
+        levels = self.model.panel.values[self.model.threshold]
+        inside = self._sample.mask & self._sample.regime(np.array([gamma]))
         border = np.fmin if self._sample.above else np.fmax
         return border.reduce(np.where(inside, levels, np.nan), axis=1)
 

@@ -109,16 +109,15 @@ def pooled_test(
     sample: Sample,
     gamma: Array,
     weights: Array,
-    options: tuple[bool, bool],
     draws: int,
     rng: np.random.Generator,
     track: Track,
+    *,
+    with_averages: bool,
+    paper: bool,
 ) -> tuple[Array, float]:
-    """The pooled Wald statistic at each candidate, and the bootstrap p-value of the largest.
-
-    `options` says whether W(gamma) is averaged, and whether the variance is the paper's.
-    """
-    (with_averages, paper), n_units, r = options, len(sample.y), sample.w.shape[1]
+    """The pooled Wald statistic at each candidate, and the bootstrap p-value of the largest."""
+    n_units, r = len(sample.y), sample.w.shape[1]
     batches = blocks(draws, max(n_units, 256), DRAW_CELLS)
     parts = blocks(len(gamma), max(sample.y.size, batches[0].stop) * r**2, budget=2**16)
     observed, largest = np.empty(len(gamma)), np.zeros(draws)

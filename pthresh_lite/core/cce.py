@@ -25,10 +25,13 @@ class Sample:
         x, w, q, y, mask, basis, resid = (array[units] for array in arrays)
         return Sample(x, w, q, y, mask, basis, resid, self.above)
 
+    def regime(self, gamma: Array) -> Array:
+        """The indicator. The last axis of `gamma` runs over units; earlier axes are kept."""
+        return self.q >= gamma[..., None] if self.above else self.q <= gamma[..., None]
+
     def switched(self, gamma: Array) -> Array:
-        """W(gamma). The last axis of `gamma` runs over units; earlier axes are kept."""
-        regime = self.q >= gamma[..., None] if self.above else self.q <= gamma[..., None]
-        return self.w * regime[..., None, :]
+        """W(gamma), for `gamma` as in `regime`."""
+        return self.w * self.regime(gamma)[..., None, :]
 
 
 @dataclass(frozen=True)
