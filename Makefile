@@ -14,12 +14,12 @@ test: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest --ignore tests/test_site.py
+	$(BIN)/pytest --ignore tests/book/test_site.py
 	$(BIN)/pytest --nbval --nbval-current-env $(NOTEBOOKS)
 
 # Opens the site that `make book` built.
 test-site: $(READY)
-	$(BIN)/pytest -rs tests/test_site.py
+	$(BIN)/pytest -rs tests/book/test_site.py
 
 pdf: $(READY)
 	$(BIN)/python publishing/build.py pdf

@@ -18,9 +18,10 @@ from .errors import (
     listing,
     warn,
 )
-from .panel import Panel, build_panel
+from .panel.arrays import Panel, build_panel
+from .panel.checks import check_averages, check_periods, check_several_units
+from .panel.columns import Columns
 from .progress import track
-from .specification import check_averages, check_periods, check_several_units
 from .tables import HypothesisTest
 
 
@@ -35,7 +36,7 @@ def _one_variable(
             f"{test} needs a Series indexed by unit and period, such as fit.resid, or a "
             "DataFrame together with column=, unit= and time=."
         )
-    panel = build_panel(data, [column], unit, time)
+    panel = build_panel(Columns(data), [column], unit, time)
     check_several_units(panel.units, test)
     constant = panel.constant_units(column)
     if constant.any():

@@ -12,6 +12,7 @@ import numpy as np
 Seed = int | np.random.Generator | None
 
 MOST_DRAWS = 1_000_000
+MOST_CELLS = 25_000_000  # in a file, and in a panel
 
 
 class PanelError(ValueError):
@@ -66,6 +67,14 @@ def check_alpha(alpha: float) -> None:
     if not is_number(alpha) or not 0 < alpha < 1:
         raise PanelError(
             f"alpha must lie strictly between 0 and 1, not {alpha!r}. For 95% use alpha=0.05."
+        )
+
+
+def check_size(name: str, size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise PanelError(
+            f"{name} holds {size:,} {what} or more, above the limit of {limit:,}. Save only the "
+            "rows and columns that you need, or read it with pandas."
         )
 
 

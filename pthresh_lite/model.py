@@ -1,27 +1,27 @@
 """`ThresholdModel`, the front door: it checks the specification, calls core/, wraps the answer."""
 
 from collections.abc import Hashable
-from functools import cached_property, partial
+from functools import partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from . import specification as spec
 from .core import bootstrap as resampling
-from .core import cce, pooled, search
+from .core import pooled, search
 from .core.algebra import blocks
-from .core.covariance import bartlett_weights
-from .errors import MOST_DRAWS, PanelError, Seed, check_choice, check_count, generator, listing
-from .panel import build_panel
+from .errors import MOST_DRAWS, Seed, check_choice, check_count, generator, listing
+from .panel import checks
+from .panel.arrays import build_panel
+from .panel.candidates import Candidates, Grid, check_common_candidates
+from .panel.columns import Columns, Names
+from .panel.design import Design
+from .panel.roles import assign_roles
 from .progress import track
 from .results import Fit
 from .tables import HypothesisTest, Table
 from .thresholds import HeterogeneousFit, PooledFit, SemiHomogeneousFit
-
-# The pooled regression is redone at every candidate, so its cost is candidates times cells.
-MOST_POOLED_WORK = 5_000_000_000
 
 
 class ThresholdModel:
@@ -69,89 +69,40 @@ class ThresholdModel:
         data: pd.DataFrame,
         *,
         outcome: Hashable,
-        regressors: spec.Names,
+        regressors: Names,
         threshold: Hashable,
-        switching: spec.Names = None,
+        switching: Names = None,
         unit: Hashable = None,
         time: Hashable = None,
         regime: Literal["below", "above"] = "below",
         scale: Literal["level", "percentile"] = "level",
         trim: float = 0.10,
-        grid: spec.Grid = None,
-        averages: spec.Names = None,
-        observed: spec.Names = (),
+        grid: Grid = None,
+        averages: Names = None,
+        observed: Names = (),
         intercept: bool = True,
         n_factors: int | Literal["auto"] | None = None,
     ) -> None:
-        spec.check_frame(data)
-        check_choice("regime", regime, ["below", "above"])
-        check_choice("scale", scale, ["level", "percentile"])
-        spec.check_trim(trim)
-        self.outcome, self.threshold, self.regime, self.scale = outcome, threshold, regime, scale
-        self.trim, self.grid, self.intercept = trim, spec.checked_grid(grid), intercept
-        self.regressors = spec.as_names(data, "regressors", regressors)
-        if not self.regressors:
-            raise PanelError("regressors is empty. Name at least one column.")
-        switching = self.regressors if switching is None else switching
-        self.switching = spec.switching_names(data, switching, self.regressors, intercept)
-        averages = self.regressors if averages is None else averages
-        self.averages = spec.as_names(data, "averages", averages)
-        self.observed = spec.as_names(data, "observed", () if observed is None else observed)
-        explanatory = [*self.regressors, threshold, *self.observed]
-        spec.check_roles(data, outcome, explanatory)
-        self.panel = build_panel(
-            data, list(dict.fromkeys([outcome, *explanatory, *self.averages])), unit, time
+        source = Columns(data)
+        roles = assign_roles(
+            source,
+            outcome=outcome,
+            regressors=regressors,
+            threshold=threshold,
+            switching=switching,
+            averages=averages,
+            observed=observed,
+            intercept=intercept,
         )
-        if self.averages:
-            spec.check_averages(self.panel)
-        self._choose_proxies(n_factors)
-        self.sample = self._project()
-
-    def _choose_proxies(self, n_factors: int | str | None) -> None:
-        """Set the known factors, and the number of components of the averages to keep."""
-        paths = [np.ones(self.panel.mask.shape[1])] * bool(self.intercept)
-        paths += [spec.observed_path(self.panel, name) for name in self.observed]
-        self._known = np.reshape(paths, (len(paths), self.panel.mask.shape[1]))
-        self._averaged = self.panel.stack(self.averages)
-        self.n_factors: int | None = None
-        self.eigenvalues: np.ndarray | None = None
-        if n_factors is None:
-            return
-        if not self.averages:
-            raise PanelError("n_factors needs averages to work on. Drop it, or name averages.")
-        count = None
-        if n_factors != "auto":
-            check_count('n_factors, unless it is "auto",', n_factors, 1, len(self.averages))
-            count = int(n_factors)
-        kept, self.eigenvalues = cce.principal_averages(
-            self._averaged, self.panel.mask, self._known, count
-        )
-        self.n_factors = len(kept)
-
-    def _proxies(self, units: slice | np.ndarray = slice(None)) -> np.ndarray:
-        """The known factors, then the averages over `units` or their principal components."""
-        columns, mask = self._averaged[units], self.panel.mask[units]
-        if self.n_factors is None:
-            return np.vstack([self._known, cce.cross_section_averages(columns, mask)])
-        kept, _ = cce.principal_averages(columns, mask, self._known, self.n_factors)
-        return np.vstack([self._known, kept])
-
-    def _project(self) -> cce.Sample:
-        panel, proxies = self.panel, self._proxies()
-        spec.check_periods(panel, len(proxies) + len(self.regressors) + 1, "the regression")
-        y = panel.values[self.outcome]
-        x = self._averaged if self.averages == self.regressors else panel.stack(self.regressors)
-        columns = {spec.CONSTANT: panel.mask} | {
-            name: panel.values[name] for name in self.regressors
-        }
-        w = np.stack([columns[name] for name in self.switching], axis=1, dtype=float)
-        q = np.where(panel.mask, panel.values[self.threshold], np.inf)
-        q = search.percentiles(q) if self.scale == "percentile" else q
-        basis, resid = cce.project(y, x, panel.mask, proxies)
-        sample = cce.Sample(x, w, q, y, panel.mask, basis, resid, self.regime == "above")
-        spec.check_rank(panel, sample, self.regressors)
-        spec.check_threshold_varies(panel, self.threshold)
-        return sample
+        self.panel = build_panel(source, roles.used, unit, time)
+        self._design = Design(self.panel, roles, regime, scale, n_factors)
+        self._candidates = Candidates(self._design, trim, grid)
+        self.outcome, self.regressors, self.threshold = outcome, roles.regressors, threshold
+        self.switching, self.averages = roles.switching, roles.averages
+        self.observed, self.intercept = roles.observed, intercept
+        self.regime, self.scale, self.trim, self.grid = regime, scale, trim, self._candidates.grid
+        self.n_factors, self.eigenvalues = self._design.n_factors, self._design.eigenvalues
+        self.sample = self._design.sample
 
     def __repr__(self) -> str:
         sign = ">=" if self.regime == "above" else "<="
@@ -161,66 +112,6 @@ class ThresholdModel:
             f"{len(self.panel.periods)} periods)"
         )
 
-    def _weights(self, cov: str, bandwidth: int | None) -> np.ndarray:
-        check_choice("cov", cov, ["hac", "hc"])
-        if bandwidth is not None:
-            check_count("bandwidth", bandwidth, 0, self.panel.mask.shape[1] - 1)
-            if cov == "hc" and bandwidth:
-                raise PanelError('cov="hc" uses no lags. Drop bandwidth, or use cov="hac".')
-        return bartlett_weights(self.panel.mask.sum(axis=1), 0 if cov == "hc" else bandwidth)
-
-    @property
-    def _step_trim(self) -> float:
-        """The trimming of the step functions. A grid given as a count is trimmed by its ends."""
-        return 0.0 if isinstance(self.grid, int) else self.trim
-
-    @cached_property
-    def _all_steps(self) -> search.Steps:
-        spec.check_searchable(self.panel, self.sample)
-        steps = search.unit_steps(self.sample, self._step_trim)
-        spec.check_candidates(self.panel.units, steps.rss)
-        return steps
-
-    def _on_grid(self, steps: search.Steps, ends: search.Steps | None = None) -> search.Steps:
-        """Keep the steps that the grid visits; `ends` holds the units that a common one serves."""
-        if self.grid is None:
-            return steps
-        if isinstance(self.grid, np.ndarray):
-            return search.on_grid(steps, self.grid, self.sample.above)
-        low, high = search.hazen_range((ends or steps).edges, self.trim)
-        if ends is not None:
-            low, high = np.array(spec.shared_range(self.panel.units, low, high))
-        return search.on_grid(steps, np.linspace(low, high, self.grid, axis=-1), self.sample.above)
-
-    def _unit_steps(self) -> search.Steps:
-        steps = self._on_grid(self._all_steps)
-        spec.check_candidates(self.panel.units, steps.rss)
-        return steps
-
-    def _common_steps(self) -> search.Steps:
-        low, high = spec.shared_range(self.panel.units, *self._all_steps.usable_range())
-        merged = search.merge(self._all_steps, low, high, self.sample.above)
-        steps = self._on_grid(merged, ends=self._all_steps)
-        spec.check_common_candidates(steps.rss, low, high)
-        return steps
-
-    def _pooled_steps(self, support: str) -> search.Steps:
-        """The candidates of the pooled regression, marked by a finite RSS."""
-        check_choice("support", support, ["shared", "pooled"])
-        if support == "shared":
-            steps = self._common_steps()
-        else:
-            spec.check_searchable(self.panel, self.sample)
-            steps = self._on_grid(search.pooled_candidates(self.sample, self._step_trim))
-            spec.check_common_candidates(steps.rss, steps.edges.min(), steps.edges.max())
-        count = int(np.isfinite(steps.rss).sum())
-        if count * self.panel.mask.size > MOST_POOLED_WORK:
-            raise PanelError(
-                f"The pooled regression would be redone at {count:,} candidates on "
-                f"{self.panel.mask.size:,} cells. Use fewer candidates, for example grid=100."
-            )
-        return steps
-
     def fit_linear(self, cov: str = "hac", bandwidth: int | None = None) -> Fit:
         """CCE without a threshold (Chapter 2).
 
@@ -228,19 +119,19 @@ class ThresholdModel:
             cov: `"hac"` for Newey-West variances, `"hc"` for White's.
             bandwidth: The Newey-West lags; by default `floor(T ** 0.25)` for each unit's own T.
         """
-        return Fit(self, self.sample, self._weights(cov, bandwidth))
+        return Fit(self, self._design, self._design.lag_weights(cov, bandwidth))
 
     def fit_heterogeneous(self, cov: str = "hac", bandwidth: int | None = None) -> HeterogeneousFit:
         """A threshold and slopes for every unit (Chapters 3 to 6). Arguments as in `fit_linear`."""
-        weights = self._weights(cov, bandwidth)
-        return HeterogeneousFit(self, self.sample, weights, self._unit_steps())
+        weights = self._design.lag_weights(cov, bandwidth)
+        return HeterogeneousFit(self, self._design, weights, self._candidates.by_unit())
 
     def fit_semi_homogeneous(
         self, cov: str = "hac", bandwidth: int | None = None
     ) -> SemiHomogeneousFit:
         """One threshold, and slopes for every unit (Chapters 7 and 8). As in `fit_linear`."""
-        weights = self._weights(cov, bandwidth)
-        return SemiHomogeneousFit(self, self.sample, weights, self._common_steps())
+        weights = self._design.lag_weights(cov, bandwidth)
+        return SemiHomogeneousFit(self, self._design, weights, self._candidates.common())
 
     def fit_pooled(
         self,
@@ -261,15 +152,15 @@ class ThresholdModel:
                 values of all units taken together, which a common effect permits.
         """
         check_choice("variance", variance, ["sandwich", "paper"])
-        weights, steps = self._weights(cov, bandwidth), self._pooled_steps(support)
+        weights, steps = self._design.lag_weights(cov, bandwidth), self._candidates.pooled(support)
         places = np.flatnonzero(np.isfinite(steps.rss))
         rss = np.full(steps.rss.shape, np.inf)
         for part in blocks(len(places), self.sample.w.size, budget=2**16):
             gamma = steps.gamma[0, places[part]]
             rss[0, places[part]] = pooled.pool(self.sample, gamma, bool(self.averages)).rss
-        spec.check_common_candidates(rss, steps.edges.min(), steps.edges.max())
+        check_common_candidates(rss, steps.edges.min(), steps.edges.max())
         steps = search.Steps(steps.edges, rss, steps.gamma)
-        return PooledFit(self, self.sample, weights, steps, paper=variance == "paper")
+        return PooledFit(self, self._design, weights, steps, paper=variance == "paper")
 
     def unit_linearity_tests(
         self,
@@ -296,10 +187,10 @@ class ThresholdModel:
         """
         check_count("draws", draws, 1, MOST_DRAWS)
         check_choice("bootstrap", bootstrap, ["ar", "wild"])
-        weights, steps = self._weights(cov, bandwidth), self._unit_steps()
+        weights, steps = self._design.lag_weights(cov, bandwidth), self._candidates.by_unit()
         rho = np.zeros(len(weights))
         if bootstrap == "ar":
-            spec.check_neighbours(self.panel)
+            checks.check_neighbours(self.panel)
             rho = resampling.corrected_ar(self.sample)
         bar = partial(track, label="Unit tests", show=progress)
         stat, pvalue = resampling.unit_tests(
@@ -328,8 +219,11 @@ class ThresholdModel:
         """
         check_count("draws", draws, 1, MOST_DRAWS)
         check_choice("variance", variance, ["sandwich", "paper"])
-        spec.check_several_units(self.panel.units, "The pooled test")
-        weights, gamma = self._weights(cov, bandwidth), self._pooled_steps(support).candidates()[0]
+        checks.check_several_units(self.panel.units, "The pooled test")
+        weights, gamma = (
+            self._design.lag_weights(cov, bandwidth),
+            self._candidates.pooled(support).candidates()[0],
+        )
         bar = partial(track, label="Pooled test", show=progress)
         wald, pvalue = resampling.pooled_test(
             self.sample,
@@ -341,6 +235,6 @@ class ThresholdModel:
             with_averages=bool(self.averages),
             paper=variance == "paper",
         )
-        spec.check_common_candidates(wald, gamma[0], gamma[-1])
+        check_common_candidates(wald, gamma[0], gamma[-1])
         details = {"threshold": float(gamma[np.nanargmax(wald)]), "draws": draws}
         return HypothesisTest("Pooled sup-Wald", "no threshold", np.nanmax(wald), pvalue, details)

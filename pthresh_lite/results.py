@@ -10,7 +10,6 @@ from scipy import stats
 
 from . import plots
 from .core.bootstrap import cross_section_draws
-from .core.cce import Sample
 from .core.confidence import union_intervals
 from .core.covariance import Estimates, estimate
 from .errors import (
@@ -27,20 +26,20 @@ from .errors import (
     warn,
 )
 from .mean_group import BootstrapMeanGroup, MeanGroup
+from .panel.checks import check_several_units
+from .panel.design import Design
 from .progress import track
-from .specification import check_several_units
 from .tables import Displayed, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .model import ThresholdModel
 
 
 class Fit(Displayed):
     """The linear CCE fit, and all that every other fit shares with it.
 
     Attributes:
+        model: The model that was fitted.
         params: Estimates, units by terms. A threshold effect is named like `"savings:regime"`.
         bse: Their sandwich standard errors, which treat the threshold as known.
         rss: The residual sum of squares of the whole panel.
@@ -50,12 +49,13 @@ class Fit(Displayed):
     _title = "Linear model"
     _gamma: np.ndarray | None = None  # each unit's threshold
 
-    def __init__(self, model: "ThresholdModel", sample: Sample, weights: np.ndarray) -> None:
-        self.model, self._sample, self._weights = model, sample, weights
-        self._units, self._periods = model.panel.units, sample.mask.sum(axis=1)
+    def __init__(self, model: Any, design: Design, weights: np.ndarray) -> None:
+        self.model, self._design, self._weights = model, design, weights
+        self._sample, self._roles = design.sample, design.roles
+        self._units, self._periods = design.panel.units, design.sample.mask.sum(axis=1)
         self._estimates = self._estimate()
-        effects = [] if self._gamma is None else [f"{name}:regime" for name in model.switching]
-        terms = pd.Index([*model.regressors, *effects], name="term")
+        effects = [] if self._gamma is None else design.roles.effects
+        terms = pd.Index([*design.roles.regressors, *effects], name="term")
         variances = np.diagonal(self._estimates.covariance, axis1=1, axis2=2)
         self.params = Table(self._estimates.params, index=self._units, columns=terms, copy=True)
         self.bse = Table(np.sqrt(variances), index=self._units, columns=terms)
@@ -79,7 +79,7 @@ class Fit(Displayed):
     @cached_property
     def resid(self) -> pd.Series:
         """Residuals, indexed by unit and period."""
-        return self.model.panel.series(self._estimates.resid, "resid")
+        return self._design.panel.series(self._estimates.resid, "resid")
 
     @property
     def mbic(self) -> float:
@@ -112,7 +112,7 @@ class Fit(Displayed):
         original = self.mean_group.params
         bar = partial(track, label="Cross-section bootstrap", show=progress)
         means = cross_section_draws(
-            self._sample, self._gamma, self.model._proxies, draws, generator(rng), bar
+            self._sample, self._gamma, self._design.proxies_of, draws, generator(rng), bar
         )
         failed = np.isnan(means).any(axis=1)
         cause = (

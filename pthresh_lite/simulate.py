@@ -11,9 +11,8 @@ from scipy import signal
 from threadpoolctl import threadpool_limits
 
 from .core.algebra import blocks
-from .errors import MOST_DRAWS, PanelError, Seed, check_count, generator, is_number
+from .errors import MOST_CELLS, MOST_DRAWS, PanelError, Seed, check_count, generator, is_number
 from .model import ThresholdModel
-from .panel import MOST_CELLS
 from .progress import track
 from .tables import Table
 

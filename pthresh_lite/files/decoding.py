@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from .errors import PanelError, warn
+from ..errors import PanelError, warn
 
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",

@@ -1,6 +1,5 @@
 """A DataFrame becomes checked N x T arrays and a mask of the observed cells."""
 
-import difflib
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,12 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import PanelError, listing, warn
-from .periods import calendar_places
-
-MOST_CELLS = 25_000_000
-# Fourth powers of numbers beyond these sizes would leave the range of floating point.
-SMALLEST, LARGEST = 1e-60, 1e60
+from ..errors import MOST_CELLS, PanelError, listing, warn
+from .calendar import calendar_places
+from .columns import Columns
 
 
 @dataclass(frozen=True)
@@ -49,38 +45,12 @@ class Panel:
         return path if np.allclose(values, path * self.mask, rtol=1e-12, atol=0) else None
 
 
-def find_column(data: pd.DataFrame, name: Hashable) -> Hashable:
-    """The column or index level that `name` means, allowing for case and spaces."""
-
-    def plain(label: object) -> str:
-        return "".join(str(label).split()).casefold()
-
-    if not isinstance(name, Hashable):
-        raise PanelError(f"One column name is needed here, not {name!r}.")
-    levels = [level for level in data.index.names if level is not None and level not in data]
-    known = [*data.columns, *levels]
-    matches = [c for c in known if c == name] or [c for c in known if plain(c) == plain(name)]
-    if len(matches) > 1:
-        raise PanelError(
-            f"{name!r} could mean any of the columns {listing(matches)}. "
-            "Spell it exactly, or rename the columns so that they differ."
-        )
-    if not matches:
-        spellings = {plain(column): column for column in known}
-        close = difflib.get_close_matches(plain(name), spellings, n=1)
-        hint = f"Did you mean {spellings[close[0]]!r}? " if close else ""
-        raise PanelError(
-            f"There is no column {name!r}. {hint}The columns are {listing(known, 12)}."
-        )
-    return matches[0]
-
-
 def build_panel(
-    data: pd.DataFrame, names: Sequence[Hashable], unit: Hashable | None, time: Hashable | None
+    source: Columns, names: Sequence[Hashable], unit: Hashable | None, time: Hashable | None
 ) -> Panel:
-    """Check the named columns and lay them out by unit and period. `data` is not changed."""
-    unit_labels, time_labels = _identifiers(data, unit, time)
-    columns = {name: _numbers(_column(data, name), name) for name in names}
+    """Check the named columns and lay them out by unit and period. The data are not changed."""
+    unit_labels, time_labels = source.identifiers(unit, time)
+    columns = {name: source.numbers(name) for name in names}
     unit_codes, units = _factorise(unit_labels)
     time_codes, periods = _factorise(time_labels)
     missing = {name: np.isnan(column) for name, column in columns.items()}
@@ -88,7 +58,9 @@ def build_panel(
     dropped = np.logical_or.reduce(list(missing.values()))
     if dropped.all():
         counts = ", ".join(f"{name!r} lacks {gap.sum():,}" for name, gap in missing.items())
-        raise PanelError(f"None of the {len(data):,} rows is complete: {counts}. Check the data.")
+        raise PanelError(
+            f"None of the {len(dropped):,} rows is complete: {counts}. Check the data."
+        )
     if dropped.any():
         # An incomplete row can still be the twin of a complete one.
         _check_duplicates(unit_labels, time_labels)
@@ -114,35 +86,6 @@ def build_panel(
     return Panel(units, periods[places.argsort()], np.sort(places), mask, values)
 
 
-def _column(data: pd.DataFrame, name: Hashable) -> pd.Series:
-    found = find_column(data, name)
-    if found in data.columns:
-        return data[found]
-    return _level(data, data.index.names.index(found), found)
-
-
-def _level(data: pd.DataFrame, level: int, name: Hashable) -> pd.Series:
-    return pd.Series(data.index.get_level_values(level), index=data.index, name=name)
-
-
-def _identifiers(
-    data: pd.DataFrame, unit: Hashable | None, time: Hashable | None
-) -> tuple[pd.Series, pd.Series]:
-    if unit is not None and time is not None:
-        if find_column(data, unit) == find_column(data, time):
-            raise PanelError(f"unit and time are both {unit!r}. Name two different columns.")
-        return _column(data, unit), _column(data, time)
-    if unit is not None or time is not None:
-        raise PanelError("Only one of unit= and time= is given. Name both, or neither.")
-    if data.index.nlevels != 2:
-        raise PanelError(
-            f"The index has {data.index.nlevels} level(s), and a panel needs two: unit, then "
-            "period. Name them with unit= and time=, after selecting or combining any third level."
-        )
-    unit, time = data.index.names
-    return _level(data, 0, unit or "unit"), _level(data, 1, time or "time")
-
-
 def _factorise(labels: pd.Series) -> tuple[np.ndarray, pd.Index]:
     """Each row's number among the sorted distinct labels, or -1 if it has no label."""
     values: Any = labels.to_numpy() if isinstance(labels.dtype, np.dtype) else labels.array
@@ -152,37 +95,6 @@ def _factorise(labels: pd.Series) -> tuple[np.ndarray, pd.Index]:
     except TypeError:  # labels of mixed kinds have no order
         codes, distinct = pd.factorize(values)
     return codes, pd.Index(distinct, name=labels.name)
-
-
-def _numbers(column: pd.Series, name: Hashable) -> np.ndarray:
-    if column.dtype.kind in "mMc":
-        raise PanelError(
-            f"Column {name!r} holds {column.dtype} values. Convert it to real numbers."
-        )
-    if not pd.api.types.is_numeric_dtype(column.dtype):
-        converted = pd.to_numeric(column.astype(object), errors="coerce")
-        text = (converted.isna() & column.notna()).to_numpy()
-        if text.any():
-            row = int(text.argmax())
-            raise PanelError(
-                f"Column {name!r} must be numeric, but row {column.index[row]} holds "
-                f"{column.iloc[row]!r} ({text.sum():,} such rows). Correct it, set it to missing, "
-                "or use read_table, with missing= or value_labels=False if need be."
-            )
-        column = converted
-    values = column.to_numpy(dtype=float, na_value=np.nan)
-    size = max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0))
-    if np.isinf(size):
-        raise PanelError(
-            f"Column {name!r} is infinite in row {column.index[int(np.isinf(values).argmax())]}. "
-            "Look for a division by zero or a log of zero; correct it or set it to missing."
-        )
-    if size and not SMALLEST < size < LARGEST:
-        raise PanelError(
-            f"Column {name!r} has values of size {size:.0e}. Rescale it to lie between "
-            f"{SMALLEST:.0e} and {LARGEST:.0e}."
-        )
-    return values
 
 
 def _check_spelling(units: pd.Index) -> None:

@@ -9,7 +9,7 @@ import pytest
 
 pytest.importorskip("nbgrader")
 
-FOLDER = Path(__file__).parent.parent / "assignments"
+FOLDER = Path(__file__).parents[2] / "assignments"
 SETS = ["ps1", "ps2", "ps3", "ps4"]
 # (problem set, mistake): the model solution's text, and what the student wrote instead.
 MISTAKES = {

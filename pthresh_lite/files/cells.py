@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import PanelError, warn
-from .periods import parse_dates
+from ..errors import PanelError, warn
+from .dates import parse_dates
 
 MISSING = {"", ".", "..", "...", "\u2026", ":", "n/a", "#n/a", "n.a.", "nan"}
 # These are missing among numbers only: among text, NA is Namibia.
@@ -167,3 +167,7 @@ def _as_labels(name: str, cells: list[Any], dayfirst: bool | None) -> Any:
         if dates is not None:
             return column.map(pd.Series(dates, index=texts))
     return column
+
+
+def tidy(text: str) -> str:
+    return text.strip().strip("\ufeff\u200b").strip()

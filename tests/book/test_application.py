@@ -11,7 +11,7 @@ from replicate import TABLE_1, application
 
 import pthresh_lite as pt
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 def test_heterogeneous_model_gives_the_papers_figures():

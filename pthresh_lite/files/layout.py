@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from ..errors import PanelError, check_count, listing, warn
 from .cells import looks_numeric
-from .errors import PanelError, check_count, listing, warn
 
 _NOTE = re.compile(r"(sources?|notes?|data from|last updated)\b.*:", re.IGNORECASE)
 

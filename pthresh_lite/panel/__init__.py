@@ -1,0 +1,1 @@
+"""A DataFrame becomes checked arrays, and a specification becomes a `Design`."""

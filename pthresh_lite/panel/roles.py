@@ -1,0 +1,89 @@
+"""Which column plays which part in a model."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from ..errors import PanelError
+from .columns import Columns, Names
+
+CONSTANT = "const"
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns of a model, spelt as the user spelt them."""
+
+    outcome: Hashable
+    regressors: list[Hashable]
+    threshold: Hashable
+    switching: list[Hashable]
+    averages: list[Hashable]
+    observed: list[Hashable]
+    intercept: bool
+
+    @property
+    def explanatory(self) -> list[Hashable]:
+        return [*self.regressors, self.threshold, *self.observed]
+
+    @property
+    def used(self) -> list[Hashable]:
+        return list(dict.fromkeys([self.outcome, *self.explanatory, *self.averages]))
+
+    @property
+    def effects(self) -> list[str]:
+        """The names of the threshold effects."""
+        return [f"{name}:regime" for name in self.switching]
+
+
+def assign_roles(
+    source: Columns,
+    *,
+    outcome: Hashable,
+    regressors: Names,
+    threshold: Hashable,
+    switching: Names,
+    averages: Names,
+    observed: Names,
+    intercept: bool,
+) -> Roles:
+    """Check the names, and fill in the defaults."""
+    slopes = source.names("regressors", regressors)
+    if not slopes:
+        raise PanelError("regressors is empty. Name at least one column.")
+    roles = Roles(
+        outcome,
+        slopes,
+        threshold,
+        _switching(source, slopes if switching is None else switching, slopes, intercept),
+        source.names("averages", slopes if averages is None else averages),
+        source.names("observed", () if observed is None else observed),
+        intercept,
+    )
+    if source.find(outcome) in map(source.find, roles.explanatory):
+        raise PanelError(
+            f"The outcome {outcome!r} is also a regressor, an observed factor or the threshold "
+            "variable. These must be exogenous: choose another column."
+        )
+    return roles
+
+
+def _switching(
+    source: Columns, switching: Names, regressors: list[Hashable], intercept: bool
+) -> list[Hashable]:
+    """The switching regressors, spelt as in `regressors`."""
+    spelling = {source.find(name): name for name in regressors}
+    names: list[Hashable] = []
+    for name in source.names("switching", switching, extra=CONSTANT):
+        if name == CONSTANT and name not in regressors:
+            if not intercept:
+                raise PanelError("'const' cannot switch with intercept=False. Set intercept=True.")
+            names.append(CONSTANT)
+        elif source.find(name) in spelling:
+            names.append(spelling[source.find(name)])
+        else:
+            raise PanelError(f"{name!r} switches but is not a regressor. Add it to regressors=.")
+    if not names:
+        raise PanelError(
+            "switching is empty. Name a regressor; fit_linear() ignores the threshold."
+        )
+    return names
