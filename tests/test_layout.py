@@ -3,7 +3,10 @@
 import ast
 import graphlib
 import importlib.util
+import re
 from pathlib import Path
+
+import nbformat
 
 import pthresh_lite as pt
 
@@ -45,3 +48,15 @@ def test_each_folder_knows_only_what_comes_before_it():
     assert parts_used_by("core") & (ours | {"pandas", "matplotlib"}) == {"core"}
     assert parts_used_by("files") & ours == {"files", "errors"}
     assert parts_used_by("panel") & ours == {"panel", "files", "core", "errors"}
+
+
+def test_core_cites_the_chapters_equations_by_their_numbers():
+    numbers = {}
+    for path in (Path(__file__).parent.parent / "book").glob("[0-9]*.ipynb"):
+        text = "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
+        labels = re.findall(r"^\$\$ \(([\w-]+)\)", text, re.MULTILINE)
+        numbers |= {label: f"{int(path.name[:2])}.{k}" for k, label in enumerate(labels, start=1)}
+    source = "".join(path.read_text(encoding="utf-8") for path in FILES.values())
+    cited = set(re.findall(r"\((\d+\.\d+), ([a-z][\w-]*)\)", source))
+    assert cited
+    assert cited == {(numbers[label], label) for _, label in cited}

@@ -17,16 +17,22 @@ def blocks(count: int, cells_each: int, budget: int = BLOCK_CELLS) -> list[slice
 
 
 def annihilate(columns: Array, basis: Array) -> Array:
-    """Apply M: what is left of `columns` after projection on an orthonormal `basis`."""
+    """Apply M of (2.5, cce): what is left of `columns` after projection on `basis`.
+
+    `columns` is ... x k x T and the orthonormal `basis` is ... x p x T. This replaces
+    `(I - Q Q') @ column`, and never forms the T x T matrix.
+    """
     coordinates = columns @ basis.mT
     # NumPy's matrix product is slow when the inner dimension is one.
     return columns - (coordinates * basis if basis.shape[-2] == 1 else coordinates @ basis)
 
 
 def orthonormalise(columns: Array, against: Array | None = None) -> Array:
-    """Gram-Schmidt on `columns`, orthogonal to the basis `against` as well.
+    """The Q of (3.5, one-pass), by Gram-Schmidt on ... x k x T `columns`.
 
-    A collinear column comes back as zeros, so units of different rank share one array.
+    The result is orthogonal to the ... x p x T basis `against` as well. It replaces `np.linalg.qr`
+    for each unit. A collinear column comes back as zeros, so that units of different rank can
+    share one array.
     """
     sizes = np.sqrt(np.vecdot(columns, columns))
     # Projecting twice removes the rounding error that the first projection leaves behind.
@@ -42,8 +48,9 @@ def orthonormalise(columns: Array, against: Array | None = None) -> Array:
 
 
 def quadratic_form(vector: Array, matrix: Array, floor: Array | None = None) -> Array:
-    """s' G^-1 s by elimination, for r x ... vectors and r x r x ... matrices, both overwritten.
+    """s' G^-1 s in (3.5, one-pass), for r x ... vectors and r x r x ... matrices, both overwritten.
 
+    One Gaussian elimination on whole arrays replaces `s @ np.linalg.solve(G, s)` at each candidate.
     The answer is NaN where pivot j is not above `floor[j]`, that is, where G is singular.
     """
     total = np.zeros(vector.shape[1:])

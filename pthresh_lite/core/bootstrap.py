@@ -21,19 +21,23 @@ DRAW_CELLS = 2**20  # draws x periods held at once
 
 
 def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """Independent signs, each with chance one half."""
     return np.where(rng.random(shape) < 0.5, -1.0, 1.0)
 
 
 def count_exceedances(draws: Array, observed: float) -> int:
+    """The count in (9.3, bootstrap-p): how many of B draws are at least as large."""
     # A draw that only flips the sign of all the data ties with it, up to rounding.
     return int((draws >= observed * (1 - 1e-10)).sum())
 
 
 def expected_ar(basis: Array, pairs: Array, rho: Array) -> Array:
-    """The lag-one coefficient to expect in N units' residuals, for each true coefficient `rho`.
+    """The lag-one coefficient to expect in the residuals (Chapter 9), for each unit and each `rho`.
 
-    It is tr(L M R M) / tr(D M R M), where L lags and D marks the earlier period of a pair. Both
-    are polynomials in rho, found from the basis of I - M without any T x T matrix.
+    `basis` is N x p x T, and `pairs`, N x (T - 1), marks neighbours that are both observed. The
+    answer is tr(L M R M) / tr(D M R M), where R holds rho^|t - s|, L lags and D marks the earlier
+    period of a pair. Both traces are polynomials in rho, whose coefficients are convolutions of the
+    basis. That replaces forming the T x T matrix M R M for each unit and rho.
     """
     n_periods = basis.shape[-1]
     powers = rho ** np.arange(n_periods)[:, None]
@@ -53,7 +57,7 @@ def expected_ar(basis: Array, pairs: Array, rho: Array) -> Array:
 
 
 def corrected_ar(sample: Sample) -> Array:
-    """Each unit's AR(1) coefficient, with the bias that projection causes taken out."""
+    """N AR(1) coefficients, freed of the projection's bias by reading `expected_ar` backwards."""
     pairs = sample.mask[:, 1:] & sample.mask[:, :-1]
     earlier = sample.resid[:, :-1] * pairs
     raw = np.vecdot(earlier, sample.resid[:, 1:]) / np.vecdot(earlier, earlier)
@@ -87,7 +91,7 @@ def unit_tests(
     rng: np.random.Generator,
     track: Track,
 ) -> tuple[Array, Array]:
-    """Each unit's sup-Wald statistic and its bootstrap p-value.
+    """N sup-Wald statistics and their p-values (9.3, bootstrap-p).
 
     All units see the same signs, so a unit's p-value does not depend on its name or place.
     """
@@ -116,7 +120,7 @@ def pooled_test(
     with_averages: bool,
     paper: bool,
 ) -> tuple[Array, float]:
-    """The pooled Wald statistic at each candidate, and the bootstrap p-value of the largest."""
+    """The pooled Wald statistics (C), and the p-value (9.3, bootstrap-p) of the largest."""
     n_units, r = len(sample.y), sample.w.shape[1]
     batches = blocks(draws, max(n_units, 256), DRAW_CELLS)
     parts = blocks(len(gamma), max(sample.y.size, batches[0].stop) * r**2, budget=2**16)
@@ -139,8 +143,9 @@ def cross_section_draws(
     rng: np.random.Generator,
     track: Track,
 ) -> Array:
-    """Mean-group estimates from units drawn with replacement, the averages made anew each time.
+    """B x k mean groups for (12.2, bootstrap-bias), from units drawn with replacement.
 
+    The averages are made anew each time. A unit drawn twice is fitted once and counted twice.
     A draw in which some unit's slopes are not identified is a row of NaN.
     """
     means = []

@@ -21,16 +21,17 @@ class Sample:
     above: bool  # the regime is q >= gamma rather than q <= gamma
 
     def take(self, units: slice | Array) -> "Sample":
+        """The same sample, for some of its units."""
         arrays = (self.x, self.w, self.q, self.y, self.mask, self.basis, self.resid)
         x, w, q, y, mask, basis, resid = (array[units] for array in arrays)
         return Sample(x, w, q, y, mask, basis, resid, self.above)
 
     def regime(self, gamma: Array) -> Array:
-        """The indicator. The last axis of `gamma` runs over units; earlier axes are kept."""
+        """1{q <= gamma} of (3.1, het-model), or 1{q >= gamma}: ... x N x T, for `gamma` ... x N."""
         return self.q >= gamma[..., None] if self.above else self.q <= gamma[..., None]
 
     def switched(self, gamma: Array) -> Array:
-        """W(gamma), for `gamma` as in `regime`."""
+        """W(gamma) of (3.2, unit-slopes): ... x N x r x T, for `gamma` ... x N."""
         return self.w * self.regime(gamma)[..., None, :]
 
 
@@ -45,13 +46,16 @@ class Regression:
     identified: Array  # N, False where a column was collinear
 
     def leave_one_out_resid(self) -> Array:
-        """Residuals divided by one minus their leverage, the proxies' leverage included."""
+        """N x T residuals divided by one minus their leverage, the proxies' included (Chapter 5).
+
+        This replaces T regressions for each unit, each without one period.
+        """
         leverage = sum(np.einsum("npt,npt->nt", basis, basis) for basis in self.bases)
         return self.resid / np.maximum(1 - leverage, 1e-8)
 
 
 def cross_section_averages(columns: Array, mask: Array) -> Array:
-    """Average ... x N x K x T columns over the units observed in each period."""
+    """(2.3, averages) over the units present: ... x K x T, from ... x N x K x T columns."""
     averages = columns.sum(axis=-3) / np.maximum(mask.sum(axis=0), 1)
     size = np.sqrt(np.vecdot(columns, columns).mean(axis=-2))
     # Data that were demeaned period by period average to rounding noise, which is no proxy.
@@ -61,9 +65,10 @@ def cross_section_averages(columns: Array, mask: Array) -> Array:
 def principal_averages(
     columns: Array, mask: Array, known: Array, count: int | None
 ) -> tuple[Array, Array]:
-    """Regularised CCE: the leading principal components of the averages, and all eigenvalues.
+    """Regularised CCE (Chapter 12): the m x T leading components of the averages; K eigenvalues.
 
-    With `count=None` the largest ratio of neighbouring eigenvalues decides how many to keep.
+    `columns` is N x K x T, and `known` holds the observed factors as rows. With `count=None` the
+    largest ratio of neighbouring eigenvalues decides how many to keep.
     """
     seen = mask.any(axis=0)
     averages = cross_section_averages(columns, mask)
@@ -84,7 +89,10 @@ def principal_averages(
 
 
 def project(y: Array, x: Array, mask: Array, proxies: Array) -> tuple[Array, Array]:
-    """Each unit's orthonormal basis of (proxies, x), and the residual of y on it."""
+    """Q and u of (3.5, one-pass): an N x p x T basis of (proxies, x), and y's N x T residuals.
+
+    `proxies` is H, one row for each. This replaces a regression without a threshold for each unit.
+    """
     (n_units, n_periods), n_proxies = y.shape, len(proxies)
     basis, resid = np.empty((n_units, n_proxies + x.shape[1], n_periods)), np.empty(y.shape)
     everywhere = orthonormalise(proxies)
@@ -97,7 +105,11 @@ def project(y: Array, x: Array, mask: Array, proxies: Array) -> tuple[Array, Arr
 
 
 def regress(sample: Sample, gamma: Array | None) -> Regression:
-    """Least squares of y on (X, W(gamma)) net of the proxies; on X alone if `gamma` is None."""
+    """The slopes (3.2, unit-slopes) at N thresholds, or (2.5, cce) if `gamma` is None.
+
+    This replaces `np.linalg.lstsq` on (H, X, W(gamma)) for each unit: the basis of (H, X) is there
+    already, so only W(gamma) is new.
+    """
     z, resid, bases = sample.x, sample.resid, [sample.basis]
     directions = sample.basis[:, -z.shape[1] :]
     if gamma is not None:

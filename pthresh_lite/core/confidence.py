@@ -13,9 +13,10 @@ UNION_LEVEL = 0.5
 
 
 def local_moments(sample: Sample, gamma: Array, delta: Array, resid: Array) -> tuple[Array, Array]:
-    """Each unit's kernel sums of a e^2 and of a around its threshold, where a = (w'delta)^2.
+    """Each unit's two kernel sums in (6.4, eta-hat): of k J^2 e^2, and of k J^2, with J = w'delta.
 
-    Their ratio estimates eta^2 sigma^2, the error variance that matters at the threshold.
+    `gamma` has N entries, `delta` is N x r and `resid` N x T. The ratio of the two sums estimates
+    eta^2 sigma^2, the error variance that matters at the threshold.
     """
     q, periods = np.where(sample.mask, sample.q, np.nan), sample.mask.sum(axis=1, keepdims=True)
     bandwidth = 2.34 * np.nanstd(q, axis=1, keepdims=True) * periods**-0.2
@@ -26,9 +27,10 @@ def local_moments(sample: Sample, gamma: Array, delta: Array, resid: Array) -> t
 
 
 def set_limits(steps: Steps, accepted: Array) -> dict[str, Array]:
-    """The ends of each row's accepted set, whether it has holes and whether it was cut short.
+    """The ends of each row's set (6.2, lr-set), whether it has holes and whether it was cut short.
 
-    A set runs on until it meets a rejected step, so it includes whatever a grid skipped.
+    `accepted` is rows x steps. This replaces a walk along each row. A set runs on until it meets a
+    rejected step, so it includes whatever a grid skipped.
     """
     rows, place = np.arange(len(accepted)), np.arange(accepted.shape[1])
     rejected = np.isfinite(steps.rss) & ~accepted
@@ -56,7 +58,11 @@ def distinct_splits(sample: Sample, candidates: list[Array]) -> tuple[Array, Arr
 def union_intervals(
     sample: Sample, units: Array, gamma: Array | None, weights: Array, alpha: float
 ) -> tuple[Array, Array]:
-    """Small-sample intervals at each (unit, gamma) pair, joined unit by unit."""
+    """N x k ends of the union intervals of Chapter 5, with the degrees of freedom (5.4, freedom).
+
+    `units` and `gamma` list the (unit, threshold) pairs to join, sorted by unit. Treating each pair
+    as a unit of its own replaces a loop over every unit's plausible thresholds.
+    """
     lower, upper = [], []
     for rows in blocks(len(units), sample.y.shape[1]):
         part = sample.take(units[rows])

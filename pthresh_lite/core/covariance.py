@@ -10,19 +10,21 @@ from .cce import Sample, regress
 
 @dataclass(frozen=True)
 class Estimates:
+    """Every unit's slopes, their sandwich variance and the residuals."""
+
     params: Array  # N x k
     covariance: Array  # N x k x k
     resid: Array  # N x T
 
 
 def bartlett_weights(periods: Array, bandwidth: int | None) -> Array:
-    """N x lags weights 1 - j / (b + 1) for j = 1, 2, ...; by default b = floor(T_i ** 0.25)."""
+    """N x L weights 1 - j / (L + 1) of (5.3, newey-west); by default L = floor(T_i ** 0.25)."""
     b = np.floor(np.sqrt(np.sqrt(periods))) if bandwidth is None else bandwidth + 0 * periods
     return np.maximum(1 - np.arange(1, b.max() + 1) / (b[:, None] + 1), 0)
 
 
 def newey_west(scores: Array, weights: Array) -> Array:
-    """The weighted sum of autocovariances of ... x N x k x T scores, without the factor 1/T.
+    """T times (5.3, newey-west): ... x N x k x k, from ... x N x k x T scores and N x L weights.
 
     A gap is a zero score at its own place in time, so its two sides are never neighbours.
     """
@@ -34,7 +36,10 @@ def newey_west(scores: Array, weights: Array) -> Array:
 
 
 def estimate(sample: Sample, gamma: Array | None, weights: Array) -> Estimates:
-    """Every unit's slopes, their sandwich variance and the residuals, at given thresholds."""
+    """The slopes at N thresholds, with the variance (5.2, sandwich) divided by T.
+
+    The scores are multiplied by the bread first, which replaces the product of three matrices.
+    """
     params, covariance, resid = [], [], np.empty(sample.y.shape)
     for rows in blocks(*sample.y.shape):
         fit = regress(sample.take(rows), None if gamma is None else gamma[rows])

@@ -9,10 +9,11 @@ FEWEST_SHARED_PERIODS = 3
 
 
 def dependence_sums(values: Array, mask: Array, signs: Array) -> tuple[float, float, int]:
-    """Sums over pairs of units, each pair on the periods that it shares.
+    """The sums over pairs in (11.2, weighted-cd), for N x T values, on shared periods.
 
     Returns the sum of s_i s_j sqrt(T_ij) rho_ij, the sum of the |rho_ij| that are too large to
-    be noise, and the number of pairs that have a correlation.
+    be noise, and the number of pairs that have a correlation. Products with the mask replace a loop
+    over the pairs.
     """
     n_units, seen = len(values), mask.astype(float)
     values = (values - values.sum(axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True)) * seen
@@ -40,7 +41,10 @@ def cadf_periods(mask: Array, lags: int) -> Array:
 
 
 def cadf_statistics(y: Array, mask: Array, lags: int, trend: bool) -> Array:
-    """Each unit's t ratio on its lagged level, in a Dickey-Fuller regression with averages."""
+    """N t ratios of the lagged level in (11.3, cadf), for an N x T variable.
+
+    The level comes last in an orthonormal basis, which replaces inverting X'X for each unit.
+    """
     changed = mask[:, 1:] & mask[:, :-1]
     change = np.diff(y) * changed
     mean_change = cross_section_averages(change[:, None], changed)[0]

@@ -24,6 +24,7 @@ def _mills_terms(x: Array) -> tuple[Array, Array, Array]:
 
 
 def _argmax_tail(x: Array) -> Array:
+    """One minus (4.6, argmax-cdf), for x of any shape."""
     decay, fast, slow = _mills_terms(x)
     return decay * ((x + 5) / 2 * slow - 1.5 * fast - np.sqrt(x / (2 * np.pi)))
 

@@ -8,7 +8,10 @@ from .cce import Sample
 
 
 def sup_wald(unit: Sample, gamma: Array, weights: Array, draws: Array) -> Array:
-    """The largest Wald statistic over `gamma`, for each column of the T x B null residuals."""
+    """The largest (9.1, wald) over C candidates, for each column of T x B null residuals.
+
+    `unit` is a sample of one unit, and `weights` are its L Newey-West weights.
+    """
     (n_periods, n_draws), r = draws.shape, unit.w.shape[1]
     lags = range(len(weights) + 1)
     products = np.concatenate([draws[lag:] * draws[: n_periods - lag] for lag in lags])
@@ -22,10 +25,11 @@ def sup_wald(unit: Sample, gamma: Array, weights: Array, draws: Array) -> Array:
 
 
 def _wald(u: Array, weights: Array, draws: Array, products: Array) -> Array:
-    """Candidates x draws Wald statistics from an r x candidates x T basis.
+    """C x B statistics (9.1, wald) from an r x C x T basis.
 
     The residual is draw - U'delta, so the Newey-West sum is quadratic in delta. Its three
-    coefficients are matrix products, and no array of residuals is ever formed.
+    coefficients are matrix products, which replace a regression and a sandwich for each draw and
+    candidate. No array of residuals is ever formed.
     """
     pairs = u[:, None] * u
     kernel = np.concatenate([weights[::-1], [1.0], weights])

@@ -22,16 +22,22 @@ class Pooled:
 
     @property
     def delta(self) -> Array:
+        """C x r pooled effects (10.1, pooled-delta)."""
         return np.vecdot(self.bread, self.pulls.sum(axis=1)[:, None])
 
     @property
     def rss(self) -> Array:
+        """C sums of squares; infinite at a collinear candidate."""
         total = (self.y**2).sum(axis=(1, 2)) - np.vecdot(self.delta, self.pulls.sum(axis=1))
         return np.where(np.isnan(total), np.inf, total)
 
 
 def pool(sample: Sample, gamma: Array, with_averages: bool) -> Pooled:
-    """Remove (proxies, averages of W(gamma), X_i) from W_i(gamma) and y_i, at each candidate."""
+    """The parts of (10.1, pooled-delta) at C candidates.
+
+    (H, X_i) is already removed, so only the average of W(gamma) is new. That replaces a
+    projection on all the columns for each unit and candidate.
+    """
     switched = sample.switched(gamma[:, None])
     w_bar = cross_section_averages(switched, sample.mask)[:, : None if with_averages else 0]
     extra = orthonormalise(w_bar[:, None] * sample.mask[:, None], against=sample.basis)
@@ -51,10 +57,10 @@ def _inverse(gram: Array, squared_sizes: Array) -> Array:
 
 
 def sandwich_variance(pooled: Pooled, weights: Array, signs: Array) -> Array:
-    """C x B x r x r variances of delta when unit i's outcome is multiplied by `signs[b, i]`.
+    """C x B x r x r variances (10.2, pooled-variance) when unit i's outcome has `signs[b, i]`.
 
     The score w (s y - w'delta) is linear in (s, delta), so one Newey-West matrix for each unit
-    serves every draw.
+    replaces a new one in every draw.
     """
     n_candidates, n_units, r, n_periods = pooled.w.shape
     parts = np.concatenate([pooled.y[:, :, None], pooled.w], axis=2)
@@ -87,13 +93,14 @@ def paper_variance(sample: Sample, pooled: Pooled, weights: Array) -> Array:
 
 
 def variances(sample: Sample, pooled: Pooled, weights: Array, signs: Array, paper: bool) -> Array:
+    """C x B x r x r variances, by the printed formula or by (10.2, pooled-variance)."""
     if paper:
         return np.repeat(paper_variance(sample, pooled, weights), len(signs), axis=1)
     return sandwich_variance(pooled, weights, signs)
 
 
 def wald(sample: Sample, pooled: Pooled, weights: Array, signs: Array, paper: bool) -> Array:
-    """C x B Wald statistics; NaN at a collinear candidate."""
+    """C x B Wald statistics of Theorem 10, for B x N signs; NaN at a collinear candidate."""
     delta = signs @ pooled.pulls @ pooled.bread
     variance = variances(sample, pooled, weights, signs, paper)
     return quadratic_form(delta.transpose(2, 0, 1), variance.transpose(2, 3, 0, 1))

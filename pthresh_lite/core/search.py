@@ -20,6 +20,7 @@ class Steps:
     gamma: Array  # rows x steps: the candidate that stands for each step
 
     def minimiser(self) -> Array:
+        """(3.3, unit-threshold): each row's best candidate."""
         return self.gamma[np.arange(len(self.rss)), self.rss.argmin(axis=1)]
 
     def candidates(self, chosen: Array | None = None) -> list[Array]:
@@ -45,7 +46,10 @@ def step_of(edges: Array, gamma: Array, above: bool) -> Array:
 
 
 def admissible(edges: Array, trim: float, n_switching: int) -> Array:
-    """The steps that separate no ties and leave enough observations in both regimes."""
+    """Gamma of (3.3, unit-threshold): the steps that part no ties and leave both regimes enough.
+
+    `edges` is rows x T, sorted, and the answer rows x (T - 1).
+    """
     count, lower = np.isfinite(edges).sum(axis=1, keepdims=True), np.arange(1, edges.shape[1])
     # Rounding first keeps 10% of 30 at 3, where floating point would give 3.0000000000000004.
     least = np.maximum(np.ceil(np.round(trim * count, 9)).astype(int), n_switching + 1)
@@ -53,7 +57,10 @@ def admissible(edges: Array, trim: float, n_switching: int) -> Array:
 
 
 def unit_steps(sample: Sample, trim: float) -> Steps:
-    """Every unit's RSS at every split of its sample, in one pass of running sums."""
+    """Every unit's RSS (3.5, one-pass) at every split of its sample: N rows of T - 1 steps.
+
+    One sort and three running sums replace a regression for each unit and candidate.
+    """
     n_units, n_periods = sample.y.shape
     edges, rss = np.empty((n_units, n_periods)), np.empty((n_units, n_periods - 1))
     for rows in blocks(n_units, n_periods):
@@ -64,7 +71,7 @@ def unit_steps(sample: Sample, trim: float) -> Steps:
 
 
 def _sweep(sample: Sample) -> tuple[Array, Array]:
-    """Sorted q, and e'e - s' (A - C C')^-1 s with the first 1, 2, ... observations switched."""
+    """Sorted q, and u'u - s' (A - C C')^-1 s as 1, 2, ... periods switch; both N x T."""
     n_units, n_periods = sample.q.shape
     order = sample.q.argsort(axis=1) + n_periods * np.arange(n_units)[:, None]
 
@@ -84,7 +91,11 @@ def _sweep(sample: Sample) -> tuple[Array, Array]:
 
 
 def merge(steps: Steps, low: float, high: float, above: bool) -> Steps:
-    """Add up the units' step functions between `low` and `high`: one sort, one running sum."""
+    """The sum in (7.1, common-threshold) between `low` and `high`: one row of up to NT steps.
+
+    At each step only one unit's RSS changes, so one sort and one running sum of the changes replace
+    adding up N units at every candidate.
+    """
     start = (steps.edges <= low).sum(axis=1) - 1
     at_low = steps.rss[np.arange(len(start)), start]
     # Only edges strictly inside the range change the total.
@@ -104,7 +115,7 @@ def merge(steps: Steps, low: float, high: float, above: bool) -> Steps:
 
 
 def pooled_candidates(sample: Sample, trim: float) -> Steps:
-    """The admissible splits of all observations taken together, marked by an RSS of zero."""
+    """The admissible splits of all observations taken together: one row, marked by an RSS of 0."""
     edges = np.sort(sample.q[sample.mask])[None]
     marks = np.where(admissible(edges, trim, sample.w.shape[1]), 0.0, np.inf)
     return at_observed_values(edges, marks, sample.above)
@@ -130,7 +141,7 @@ def on_grid(steps: Steps, levels: Array, above: bool) -> Steps:
 
 
 def percentiles(q: Array) -> Array:
-    """100 times the share of the unit's observed values that are at or below each value."""
+    """N x T: 100 times the share of the unit's values at or below each value (Chapter 7)."""
     ranks = np.array([np.searchsorted(np.sort(row), row, side="right") for row in q])
     observed = np.isfinite(q)
     return np.where(observed, 100 * ranks / observed.sum(axis=1, keepdims=True), np.inf)
