@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
-NOTEBOOKS ?= $(wildcard book/*.ipynb assignments/source/*.ipynb)
+NOTEBOOKS ?= $(wildcard book/*.ipynb book/proofs/*.ipynb assignments/source/*.ipynb)
 # Notebook kernels are found through PATH.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
@@ -14,12 +14,12 @@ test: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest --ignore tests/book/test_site.py
-	$(BIN)/pytest --nbval --nbval-current-env $(NOTEBOOKS)
+	$(BIN)/pytest -n auto --dist worksteal --ignore tests/book/test_site.py
+	$(BIN)/pytest -n auto --dist loadfile --nbval --nbval-current-env $(NOTEBOOKS)
 
 # Opens the site that `make book` built.
 test-site: $(READY)
-	$(BIN)/pytest -rs tests/book/test_site.py
+	$(BIN)/pytest -n auto -rs tests/book/test_site.py
 
 pdf: $(READY)
 	$(BIN)/python publishing/build.py pdf
@@ -40,10 +40,14 @@ refresh: $(READY)
 assignments: $(READY)
 	$(BIN)/python assignments/course.py release
 
+# Also forgets which notebooks have been run, so that the next build and test run them all.
 clean:
 	rm -rf _build
 
 $(READY): requirements.txt requirements-dev.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	"The book needs Python 3.11 or later, and $(PYTHON) is Python %d.%d. " % sys.version_info[:2] + \
+	"Name a newer one, as in: make book PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt -e .
 	touch $@

@@ -2,11 +2,11 @@ title: Panel Threshold Regression
 author: The pthresh_lite contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, ".*", assignments, benchmarks, data, tests, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, .venv, ".*", assignments, benchmarks, data, publishing, tests, "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force
-  timeout: 180
+  execute_notebooks: cache # filled by publishing/chapter_cache.py
+  timeout: -1
   stderr_output: error
 
 parse:

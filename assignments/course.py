@@ -8,6 +8,7 @@ import contextlib
 import csv
 import importlib.util
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -21,6 +22,8 @@ SETS = sorted(path.stem for path in (HERE / "source").glob("*.ipynb"))
 # Every submission is graded in a course of its own under this name, so that no ID can upset
 # nbgrader and no stopped run can damage another's records.
 STUDENT = "student"
+# nbgrader gives no marks for a check that writes to stderr, as a bar does on a slow machine.
+SETTINGS = {"PTHRESH_PROGRESS": "off"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,12 @@ def nbgrader(course: Path, *arguments: str, seconds: float | None = None) -> boo
     command = [sys.executable, "-m", "nbgrader", *arguments]
     with (course / "log.txt").open("w") as log:
         process = psutil.Popen(
-            command, cwd=course, stdout=log, stderr=log, stdin=subprocess.DEVNULL
+            command,
+            cwd=course,
+            stdout=log,
+            stderr=log,
+            stdin=subprocess.DEVNULL,
+            env=os.environ | SETTINGS,
         )
         try:
             return bool(process.wait(seconds) == 0)
@@ -111,8 +119,9 @@ def grade_one(student: str, notebooks: list[Path], name: str, model: Path, secon
         course = Path(shutil.copytree(model, Path(scratch, "course")))
         (handed_in := course / "submitted" / STUDENT / name).mkdir(parents=True)
         (handed_in / f"{name}.ipynb").write_text(notebooks[0].read_text("utf-8-sig"), "utf-8")
-        # nbgrader's own limit would interrupt the cell and score it as a plain zero.
+        # nbgrader's own limits would score a slow cell as a plain zero. `seconds` is the only one.
         options = ["--Execute.timeout=-1", "--OverwriteCells.add_missing_cells=True"]
+        options += [f"--Execute.{wait}_timeout={int(seconds) + 1}" for wait in ("startup", "iopub")]
         try:
             finished = nbgrader(course, "autograde", name, *options, seconds=seconds)
         except psutil.TimeoutExpired:
@@ -126,6 +135,8 @@ def grade_one(student: str, notebooks: list[Path], name: str, model: Path, secon
 
 
 def grade(name: str, folder: Path, roster: list[str], seconds: float) -> list[Grade]:
+    # Matplotlib lists the fonts on its first use, and says so on stderr if that is slow.
+    importlib.import_module("matplotlib.font_manager")
     submissions = find_submissions(folder, name)
     submissions |= {student: [] for student in roster if student not in submissions}
     grades = []

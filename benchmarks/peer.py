@@ -24,7 +24,7 @@ def ours(data: pd.DataFrame) -> None:
         data, outcome="y", regressors=["x1", "x2"], threshold="x2", switching=["x1"],
         unit="unit", time="time", trim=0.05, grid=400,
     )  # fmt: skip
-    model.pooled_linearity_test(300, rng=0, support="pooled", progress=False)
+    model.pooled_linearity_test(300, rng=0, support="pooled")
     model.fit_pooled(support="pooled")
 
 

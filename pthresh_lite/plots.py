@@ -8,30 +8,59 @@ import pandas as pd
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Seaborn's colour-blind palette. One colour means one thing throughout the book.
-BLUE = "#0173b2"  # an estimate, or a method where its assumptions hold
-ORANGE = "#de8f05"  # a second estimate, or the switched regime
-GREEN = "#029e73"  # a repair
-RED = "#d55e00"  # a failure
-PURPLE = "#cc78bc"
-GREY = "#949494"  # background and reference lines
+# Places in seaborn's colour-blind palette. One colour means one thing throughout the book.
+_PALETTE = {
+    "BLUE": 0,  # an estimate, or a method where its assumptions hold
+    "ORANGE": 1,  # a second estimate, or the switched regime
+    "GREEN": 2,  # a repair
+    "RED": 3,  # a failure
+    "PURPLE": 4,
+    "GREY": 7,  # background and reference lines
+}
 BLACK = "#222222"  # the truth, or what theory predicts
 
 MOST_LABELS = 80
 
 
-def use_style() -> None:
-    """Make Matplotlib draw as the book does, on white so that dark pages stay legible."""
-    import matplotlib as mpl  # imported here, so that estimation alone starts quickly
-    from cycler import cycler
+def colour(name: str) -> str:
+    """One of the book's colours, such as `"BLUE"`, which is also `plots.BLUE`."""
+    import seaborn as sns  # imported here, so that estimation alone starts quickly
 
-    mpl.rc("figure", figsize=(7, 3.4), dpi=100, facecolor="white")
-    mpl.rc("figure.constrained_layout", use=True)
-    mpl.rc("axes", prop_cycle=cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY]))
-    mpl.rc("axes", titlesize="medium")
-    mpl.rc("axes.spines", top=False, right=False)
-    mpl.rc("legend", frameon=False, fontsize="small")
-    mpl.rc("lines", markersize=4.5)
+    return str(sns.color_palette("colorblind").as_hex()[_PALETTE[name]])
+
+
+def __getattr__(name: str) -> str:
+    if name not in _PALETTE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return colour(name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_PALETTE]
+
+
+__all__ = ["BLACK", "MOST_LABELS", "colour", "intervals", "literal", "profile", "use_style"]
+__all__ += list(_PALETTE)
+
+
+def use_style() -> None:
+    """Set seaborn's theme as the book has it, on white so that dark pages stay legible."""
+    import seaborn as sns
+
+    settings = {
+        "figure.figsize": (7, 3.4),
+        "figure.dpi": 100,
+        "figure.constrained_layout.use": True,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "lines.linewidth": 1.5,
+        "lines.markersize": 4.5,
+        "lines.markeredgewidth": 1.0,
+    }
+    palette = [colour(name) for name in _PALETTE]
+    # Matplotlib ships this font, so figures look the same on every machine.
+    sns.set_theme("paper", "ticks", palette, "DejaVu Sans", font_scale=1.05, rc=settings)
 
 
 def literal(label: object) -> str:
@@ -55,7 +84,7 @@ def intervals(
     """One line for each unit, sorted by estimate. A dotted line is a set with holes."""
     order = np.argsort(estimates.to_numpy(), kind="stable")
     estimates, limits, rows = estimates.iloc[order], limits.iloc[order], np.arange(len(order))
-    ax = _axes(ax, 1.2 + 0.15 * min(len(rows), MOST_LABELS))
+    ax, blue = _axes(ax, 1.2 + 0.15 * min(len(rows), MOST_LABELS)), colour("BLUE")
     connected = limits["connected"].to_numpy() if "connected" in limits else rows >= 0
     for keep, style, name in (
         (connected, "solid", "interval"),
@@ -63,16 +92,16 @@ def intervals(
     ):
         if keep.any():
             lower, upper = limits["lower"][keep], limits["upper"][keep]
-            ax.hlines(rows[keep], lower, upper, colors=BLUE, linestyles=style, label=name)  # type: ignore[arg-type]
+            ax.hlines(rows[keep], lower, upper, colors=blue, linestyles=style, label=name)  # type: ignore[arg-type]
     cut_short = limits["at_edge"].to_numpy() if "at_edge" in limits else rows < 0
-    ax.plot(estimates[~cut_short], rows[~cut_short], "o", color=BLUE, label="estimate")
+    ax.plot(estimates[~cut_short], rows[~cut_short], "o", color=blue, label="estimate")
     if cut_short.any():
         name = "set reaches the edge"
-        ax.plot(estimates[cut_short], rows[cut_short], "o", color=BLUE, mfc="white", label=name)
+        ax.plot(estimates[cut_short], rows[cut_short], "o", color=blue, mfc="white", label=name)
     if cut_short.any() or not connected.all():
         ax.legend(loc="lower right")
     if reference is not None:
-        ax.axvline(reference, color=GREY, linewidth=1)
+        ax.axvline(reference, color=colour("GREY"), linewidth=1)
     shown = rows[:: -(-len(rows) // MOST_LABELS)]
     names = [str(unit) for unit in estimates.index[shown]]
     ax.set_yticks(shown, names, fontsize=8, parse_math=False)
@@ -86,15 +115,15 @@ def profile(
     edges: np.ndarray, lr: np.ndarray, critical: float, alpha: float, label: str, ax: "Axes | None"
 ) -> "Axes":
     """A likelihood-ratio step function, its critical line, and the part that lies below it."""
-    ax, usable = _axes(ax, 3.4), np.isfinite(lr)
+    ax, usable, blue = _axes(ax, 3.4), np.isfinite(lr), colour("BLUE")
     x = np.column_stack([edges[:-1][usable], edges[1:][usable]]).ravel()
     y = np.repeat(lr[usable], 2)
-    ax.plot(x, y, color=BLUE, linewidth=1.2)
+    ax.plot(x, y, color=blue, linewidth=1.2)
     ax.axhline(
         critical, color=BLACK, linestyle="--", label=f"{100 * (1 - alpha):g}% critical value"
     )
     inside = list(y <= critical)
-    ax.fill_between(x, 0, critical, inside, color=BLUE, alpha=0.2, lw=0, label="confidence set")
+    ax.fill_between(x, 0, critical, inside, color=blue, alpha=0.2, lw=0, label="confidence set")
     ax.set_ylim(0, 1.25 * max(y.max(), critical))
     ax.set_ylabel(r"$LR(\gamma)\,/\,\eta^2$")
     ax.set_xlabel(literal(label))

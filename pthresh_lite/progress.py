@@ -1,5 +1,6 @@
 """The progress bar of long computations."""
 
+import os
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -13,5 +14,9 @@ SILENT_SECONDS = 2.0
 def track(
     work: Iterable[Item], *, label: str, show: bool, total: int | None = None
 ) -> Iterable[Item]:
-    """Show a bar over `work` once it has run long enough for someone to wonder."""
+    """Show a bar over `work` once it has run long enough for someone to wonder.
+
+    The setting PTHRESH_PROGRESS=off turns every bar off.
+    """
+    show = show and os.environ.get("PTHRESH_PROGRESS") != "off"
     return tqdm(work, desc=label, total=total, disable=not show, delay=SILENT_SECONDS)

@@ -1,12 +1,14 @@
-"""A Sphinx extension that gives the PDF the site's parts and chapter numbers."""
+"""A Sphinx extension that runs the chapters, and gives the PDF the site's parts and numbers."""
 
 from pathlib import Path
 from typing import Any
 
 import yaml
+from chapter_cache import update_cache
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
 
 def latex(text: str) -> nodes.raw:
@@ -45,6 +47,12 @@ def lay_out_for_paper(app: Sphinx, tree: nodes.document, name: str) -> None:
         drop_folded_inputs(tree)
 
 
+def run_chapters(app: Sphinx, config: Config) -> None:
+    if config.nb_execution_mode == "cache":
+        config.nb_execution_cache_path = str(update_cache(Path(app.srcdir)))
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("config-inited", run_chapters)
     app.connect("doctree-resolved", lay_out_for_paper)
     return {"parallel_read_safe": True}

@@ -1,4 +1,4 @@
-"""Build the site or the PDF, executing every chapter, with warnings as errors.
+"""Build the site or the PDF, running the chapters that have changed, with warnings as errors.
 
 Launch buttons need the repository's address: the setting BOOK_REPOSITORY, or else the git remote
 `origin`. Without one they are left out, since Binder would open somebody else's repository.

@@ -1,11 +1,14 @@
 import csv
+import runpy
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import nbformat
 import psutil
 import pytest
+from notebooks import PATIENCE_SECONDS
 
 pytest.importorskip("nbgrader")
 
@@ -41,7 +44,8 @@ def hand_in(folder, student, name, kind="source", change=("", "")):
 
 
 def grade(folder, name, *options):
-    course("grade", name, folder, "--csv", output := folder.parent / "grades.csv", *options)
+    output = folder.parent / "grades.csv"
+    course("grade", name, folder, "--csv", output, "--seconds", PATIENCE_SECONDS, *options)
     with output.open(newline="", encoding="utf-8") as file:
         return {
             row["student_id"]: row for row in csv.DictReader(file, quoting=csv.QUOTE_NONNUMERIC)
@@ -65,10 +69,10 @@ def test_solutions_earn_all_blanks_none_and_mistakes_some(name, tmp_path):
 
 
 def test_broken_submissions_are_reported_and_nothing_is_changed(tmp_path):
-    folder, record = tmp_path / "class", tmp_path / "kernel"
-    forever = f"import os\nopen({str(record)!r}, 'w').write(str(os.getpid()))\nwhile True: pass\n"
-    for student, code in (("endless", forever), ("exits", "import os; os._exit(1)\n")):
-        hand_in(folder, student, "ps1", change=("STUDENT_ID = ", code + "STUDENT_ID = "))
+    folder = tmp_path / "class"
+    hand_in(
+        folder, "exits", "ps1", change=("STUDENT_ID = ", "import os; os._exit(1)\nSTUDENT_ID = ")
+    )
     hand_in(folder, "wrong set", "ps2")
     hand_in(folder, "zed", "ps1", change=("STUDENT_ID = ", 'STUDENT_ID = "other"  # '))
     (folder / "=1+1.ipynb").write_text('{"cells": [')
@@ -76,21 +80,49 @@ def test_broken_submissions_are_reported_and_nothing_is_changed(tmp_path):
     (roster := tmp_path / "roster.txt").write_text("0042\nzed\n")
     before = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
-    grades = grade(folder, "ps1", "--roster", roster, "--seconds", 40)
+    grades = grade(folder, "ps1", "--roster", roster)
 
     assert {student: (row["status"], row["points"]) for student, row in grades.items()} == {
         "0042": ("missing", ""),
         "'=1+1": ("corrupt", ""),
         "empty": ("missing", ""),
-        "endless": ("timed out", ""),
         "exits": ("crashed", ""),
         "wrong set": ("corrupt", ""),
         "zed": ("graded", 60),
     }
     assert "another ID" in grades["zed"]["note"]
     assert before == {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-    kernel = int(record.read_text())
-    assert not psutil.pid_exists(kernel) or psutil.Process(kernel).status() == psutil.STATUS_ZOMBIE
+
+
+def hand_in_endless(folder, record):
+    """A submission that puts its kernel's process number in `record`, and never ends."""
+    code = f"import os, time\nos.symlink(str(os.getpid()), {str(record)!r})\ntime.sleep(1e9)\n"
+    hand_in(folder, "endless", "ps1", change=("STUDENT_ID = ", code + "STUDENT_ID = "))
+
+
+def test_an_endless_submission_times_out(tmp_path):
+    hand_in_endless(tmp_path / "class", tmp_path / "kernel")
+    assert grade(tmp_path / "class", "ps1", "--seconds", 0.1)["endless"]["status"] == "timed out"
+
+
+def test_a_kernel_that_times_out_is_stopped(tmp_path, monkeypatch):
+    hand_in_endless(tmp_path / "class", record := tmp_path / "kernel")
+    real_wait, real_kill, kernels, killed = psutil.Popen.wait, psutil.Process.kill, [], []
+
+    def expire_once_the_kernel_is_running(process, timeout=None):
+        while timeout and not record.is_symlink():
+            assert process.poll() is None
+            time.sleep(0.1)
+        if not timeout:
+            return real_wait(process)
+        kernels.append(psutil.Process(int(record.readlink().name)))
+        raise psutil.TimeoutExpired(timeout)
+
+    monkeypatch.setattr(psutil.Popen, "wait", expire_once_the_kernel_is_running)
+    monkeypatch.setattr(psutil.Process, "kill", lambda p: (killed.append(p), real_kill(p)))
+    grader = runpy.run_path(str(FOLDER / "course.py"))["grade"]
+    assert grader("ps1", tmp_path / "class", [], PATIENCE_SECONDS)[0].status == "timed out"
+    assert kernels[0] in killed
 
 
 def test_the_student_copies_are_current_and_give_nothing_away(tmp_path):

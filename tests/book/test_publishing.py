@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 ROOT = Path(__file__).parents[2]
-CHAPTERS = sorted((ROOT / "book").glob("*.ipynb"))
+CHAPTERS = sorted([*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/proofs/*.ipynb")])
 BUILD = runpy.run_path(str(ROOT / "publishing" / "build.py"))
 
 
@@ -17,7 +17,7 @@ def test_a_chapter_is_stored_executed_small_and_described(path):
     # nbval would pass a notebook that was never run.
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert path.stat().st_size < 1_000_000
-    assert f"book/{path.stem}" in (ROOT / "_toc.yml").read_text()
+    assert path.relative_to(ROOT).with_suffix("").as_posix() in (ROOT / "_toc.yml").read_text()
     for cell in code:
         assert not any(o.output_type == "error" or o.get("name") == "stderr" for o in cell.outputs)
         if any("image/png" in output.get("data", {}) for output in cell.outputs):

@@ -57,13 +57,14 @@ def address():
 @pytest.fixture(scope="module")
 def browser():
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, timeout=0)
 
 
 @pytest.fixture
 def visit(browser, address):
     """Opens a page. The test fails afterwards if anything was missing or came from outside."""
     context, bad = browser.new_context(), []
+    context.set_default_timeout(900_000)  # so long that only a missing element meets it
 
     def refuse(route):
         bad.append(route.request.url)
@@ -129,7 +130,7 @@ def test_a_solution_is_folded_and_unfolds(visit):
     solution = visit(PAGES[1], LAPTOP).locator("div.solution").first
     folded = solution.bounding_box()["height"]
     solution.locator(".admonition-title").click(position={"x": 15, "y": 10})
-    solution.page.wait_for_timeout(600)
+    solution.evaluate("(box) => box.getAnimations({subtree: true}).forEach((a) => a.finish())")
     assert solution.bounding_box()["height"] > 2 * folded
 
 

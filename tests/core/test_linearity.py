@@ -119,10 +119,11 @@ def test_memory_does_not_grow_with_the_draws():
     assert peaks[1] < 1.2 * peaks[0]
 
 
-@pytest.mark.parametrize("show", [True, False])
-def test_progress_can_be_turned_off(small, show, monkeypatch, capsys):
+@pytest.mark.parametrize(("show", "setting"), [(True, ""), (False, ""), (True, "off")])
+def test_progress_can_be_turned_off(small, show, setting, monkeypatch, capsys):
+    monkeypatch.setenv("PTHRESH_PROGRESS", setting)
     monkeypatch.setattr("pthresh_lite.progress.SILENT_SECONDS", 0)
     small.model().unit_linearity_tests(9, progress=show)
     pt.monte_carlo(lambda rng: pd.Series({"u": rng.random()}), 3, progress=show)
     shown = capsys.readouterr().err
-    assert ("Unit tests" in shown, "Monte Carlo" in shown) == (show, show)
+    assert ("Unit tests" in shown, "Monte Carlo" in shown) == (show and not setting,) * 2
