@@ -22,8 +22,8 @@ SETS = sorted(path.stem for path in (HERE / "source").glob("*.ipynb"))
 # Every submission is graded in a course of its own under this name, so that no ID can upset
 # nbgrader and no stopped run can damage another's records.
 STUDENT = "student"
-# nbgrader gives no marks for a check that writes to stderr, as a bar does on a slow machine.
-SETTINGS = {"PTHRESH_PROGRESS": "off"}
+# nbgrader gives no marks for a check that writes to stderr, as a bar or a warning does.
+SETTINGS = {"PTHRESH_PROGRESS": "off", "PYTHONWARNINGS": "ignore"}
 
 
 @dataclass(frozen=True)

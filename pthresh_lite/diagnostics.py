@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from . import cautions
 from .core.bootstrap import random_signs
 from .core.diagnostics import FEWEST_SHARED_PERIODS, cadf_periods, cadf_statistics, dependence_sums
+from .core.symptoms import persistence
 from .errors import (
     MOST_DRAWS,
     PanelError,
@@ -15,7 +17,7 @@ from .errors import (
     check_choice,
     check_count,
     generator,
-    listing,
+    naming,
     warn,
 )
 from .panel.arrays import Panel, build_panel
@@ -40,9 +42,7 @@ def _one_variable(
     check_several_units(panel.units, test)
     constant = panel.constant_units(column)
     if constant.any():
-        raise PanelError(
-            f"{column!r} never changes in {listing(panel.units[constant])}. Drop them."
-        )
+        raise PanelError(f"{column!r} never changes in {naming(panel.units[constant])}. Drop them.")
     return panel, panel.values[column]
 
 
@@ -85,7 +85,14 @@ def cd_test(
         warn(f"{skipped:,} pairs of units do not share {needed}, and were left out of the test.")
     stat = float(signed / np.sqrt(n_pairs) + (large if method == "enhanced" else 0.0))
     pvalue, null = 2 * stats.norm.sf(abs(stat)), "no cross-section dependence"
-    return HypothesisTest(f"CD ({method})", null, stat, pvalue, {"pairs": n_pairs})
+    doubts = cautions.for_dependence_test(
+        method,
+        "resid" in panel.values,
+        persistence(values, panel.mask),
+        n_units,
+        len(panel.periods),
+    )
+    return HypothesisTest(f"CD ({method})", null, stat, pvalue, {"pairs": n_pairs}, doubts)
 
 
 def cips_test(
@@ -131,13 +138,13 @@ def cips_test(
     broken = cadf_periods(panel.mask, lags).sum(axis=1) < needed
     if broken.any():
         raise PanelError(
-            f"Gaps leave fewer than {needed} usable periods in {listing(panel.units[broken])}. "
+            f"Gaps leave fewer than {needed} usable periods in {naming(panel.units[broken])}. "
             "Drop those units, or use fewer lags."
         )
     by_unit = cadf_statistics(y, panel.mask, lags, trend)
     if np.isnan(by_unit).any():
         raise PanelError(
-            f"The averages and lags fit {listing(panel.units[np.isnan(by_unit)])} exactly. "
+            f"The averages and lags fit {naming(panel.units[np.isnan(by_unit)])} exactly. "
             "A variable that is common to all units, or a pure trend, needs no panel test."
         )
     random, null = generator(rng), np.empty(draws)

@@ -38,6 +38,12 @@ def listing(labels: Iterable[object], most: int = 6) -> str:
     return ", ".join(names[:most]) + more
 
 
+def naming(units: Iterable[object], most: int = 6) -> str:
+    """Units for a message. Bare numbers would be read as counts or as periods."""
+    labels = list(units)
+    return f"unit{'s' * (len(labels) != 1)} {listing(labels, most)}"
+
+
 def as_list(values: object) -> list[Any]:
     """One value, or several, as a list. A text is one value."""
     return (

@@ -1,12 +1,13 @@
 """The mean of the units' slopes, and inference about it (Chapters 8 and 12)."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .cautions import for_chi_squared
 from .errors import PanelError, check_alpha, listing
 from .tables import Displayed, HypothesisTest, Table
 
@@ -18,12 +19,19 @@ class MeanGroup(Displayed):
         params: The average of the units' estimates, by term.
         cov: Its covariance: the covariance of the estimates across units, divided by N.
         bse: Its standard errors.
+        cautions: Reasons to doubt them, which are printed with every table and test.
     """
 
     _title = "Mean group"
 
-    def __init__(self, params: pd.Series, cov: np.ndarray) -> None:
-        self.params = params
+    def __init__(
+        self,
+        params: pd.Series,
+        cov: np.ndarray,
+        n_units: int | None = None,
+        doubts: Sequence[str] = (),
+    ) -> None:
+        self.params, self._n_units, self.cautions = params, n_units, tuple(doubts)
         self.cov = Table(cov, index=params.index, columns=params.index)
         self.bse = pd.Series(np.sqrt(np.diag(cov)), index=params.index)
 
@@ -31,11 +39,13 @@ class MeanGroup(Displayed):
         """Normal intervals, `lower` and `upper` by term."""
         check_alpha(alpha)
         margin = stats.norm.isf(alpha / 2) * self.bse
-        return Table({"lower": self.params - margin, "upper": self.params + margin})
+        ends = {"lower": self.params - margin, "upper": self.params + margin}
+        return Table(ends).with_cautions(self.cautions)
 
     def summary(self, alpha: float = 0.05) -> Table:
         """Estimates, standard errors and intervals by term."""
-        return Table({"estimate": self.params, "std_error": self.bse, **self.conf_int(alpha)})
+        columns = {"estimate": self.params, "std_error": self.bse, **self.conf_int(alpha)}
+        return Table(columns).with_cautions(self.cautions)
 
     def _display(self) -> tuple[str, Table]:
         return self._title, self.summary()
@@ -72,7 +82,9 @@ class MeanGroup(Displayed):
             )
         gap = (matrix @ self.params.to_numpy() - target) / scale
         stat, df = float(gap @ np.linalg.solve(correlation, gap)), len(matrix)
-        return HypothesisTest("Wald", "R theta = value", stat, stats.chi2.sf(stat, df), {"df": df})
+        doubts = [*self.cautions, *for_chi_squared(stat, df, self._n_units or 0)]
+        pvalue = stats.chi2.sf(stat, df)
+        return HypothesisTest("Wald", "R theta = value", stat, pvalue, {"df": df}, doubts)
 
     def _restriction_matrix(self, restrictions: Any) -> np.ndarray:
         terms = list(self.params.index)
@@ -107,13 +119,20 @@ class BootstrapMeanGroup(MeanGroup):
 
     _title = "Mean group, cross-section bootstrap"
 
-    def __init__(self, original: pd.Series, draws: np.ndarray) -> None:
+    def __init__(
+        self,
+        original: pd.Series,
+        draws: np.ndarray,
+        n_units: int | None = None,
+        doubts: Sequence[str] = (),
+    ) -> None:
         self.draws, self._original = Table(draws, columns=original.index), original
         self.bias = self.draws.mean() - original
-        super().__init__(original - self.bias, self.draws.cov().to_numpy())
+        super().__init__(original - self.bias, self.draws.cov().to_numpy(), n_units, doubts)
 
     def conf_int(self, alpha: float = 0.05) -> Table:
         """Basic bootstrap intervals: the draws' quantiles, reflected about the first estimate."""
         check_alpha(alpha)
         high, low = np.quantile(self.draws, [1 - alpha / 2, alpha / 2], axis=0, method="weibull")
-        return Table({"lower": 2 * self._original - high, "upper": 2 * self._original - low})
+        ends = {"lower": 2 * self._original - high, "upper": 2 * self._original - low}
+        return Table(ends).with_cautions(self.cautions)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from . import cautions
 from .core import bootstrap as resampling
-from .core import pooled, search
-from .core.algebra import blocks
-from .errors import MOST_DRAWS, Seed, check_choice, check_count, generator, listing
+from .core import heterogeneity, symptoms
+from .errors import MOST_DRAWS, PanelError, Seed, check_choice, check_count, generator, listing
 from .panel import checks
 from .panel.arrays import build_panel
 from .panel.candidates import Candidates, Grid, check_common_candidates
@@ -30,8 +30,9 @@ class ThresholdModel:
     Args:
         data: One row for each unit and period, in any order. It is never changed.
         outcome: The column to explain.
-        regressors: The columns that get a slope in each unit.
-        threshold: The column that decides the regime. It need not be a regressor.
+        regressors: The columns that get a slope in each unit. With none, the intercept switches.
+        threshold: The column that decides the regime. It need not be a regressor, and
+            `fit_linear` does without it.
         switching: The regressors whose slope changes with the regime; by default all of them.
             `"const"` lets the intercept switch.
         unit: The column of unit labels; by default the first of two index levels.
@@ -41,7 +42,8 @@ class ThresholdModel:
         trim: The least share of a unit's periods that each regime must hold.
         grid: The candidate thresholds. `None` tries every observed value. A count gives that
             many equally spaced levels from the `trim` to the `1 - trim` quantile. A list gives
-            the values themselves, of which each unit uses those that respect `trim`.
+            the values themselves, of which each unit uses those that respect `trim`. A single
+            value imposes the threshold, which then has no confidence set.
         averages: The columns whose cross-section averages stand in for the factors; by default
             the regressors. `[]` leaves fixed effects only. List the outcome only to match
             linear CCE software: with a threshold it biases the effect (Chapter 12).
@@ -69,8 +71,8 @@ class ThresholdModel:
         data: pd.DataFrame,
         *,
         outcome: Hashable,
-        regressors: Names,
-        threshold: Hashable,
+        regressors: Names = (),
+        threshold: Hashable = None,
         switching: Names = None,
         unit: Hashable = None,
         time: Hashable = None,
@@ -106,10 +108,10 @@ class ThresholdModel:
 
     def __repr__(self) -> str:
         sign = ">=" if self.regime == "above" else "<="
+        regime = f"regime {self.threshold!r} {sign} gamma" if self.switching else "no threshold"
         return (
-            f"ThresholdModel({self.outcome!r} on {listing(self.regressors)}; regime "
-            f"{self.threshold!r} {sign} gamma; {len(self.panel.units)} units, "
-            f"{len(self.panel.periods)} periods)"
+            f"ThresholdModel({self.outcome!r} on {listing(self.regressors) or 'a constant'}; "
+            f"{regime}; {len(self.panel.units)} units, {len(self.panel.periods)} periods)"
         )
 
     def fit_linear(self, cov: str = "hac", bandwidth: int | None = None) -> Fit:
@@ -143,6 +145,9 @@ class ThresholdModel:
     ) -> PooledFit:
         """One threshold and one threshold effect for all units (Chapter 10).
 
+        The threshold and its set come from a regression whose proxies do not depend on it. The
+        effect is then the paper's, which also removes the averages of W(gamma).
+
         Args:
             cov: As in `fit_linear`.
             bandwidth: As in `fit_linear`.
@@ -153,13 +158,6 @@ class ThresholdModel:
         """
         check_choice("variance", variance, ["sandwich", "paper"])
         weights, steps = self._design.lag_weights(cov, bandwidth), self._candidates.pooled(support)
-        places = np.flatnonzero(np.isfinite(steps.rss))
-        rss = np.full(steps.rss.shape, np.inf)
-        for part in blocks(len(places), self.sample.w.size, budget=2**16):
-            gamma = steps.gamma[0, places[part]]
-            rss[0, places[part]] = pooled.pool(self.sample, gamma, bool(self.averages)).rss
-        check_common_candidates(rss, steps.edges.min(), steps.edges.max())
-        steps = search.Steps(steps.edges, rss, steps.gamma)
         return PooledFit(self, self._design, weights, steps, paper=variance == "paper")
 
     def unit_linearity_tests(
@@ -190,16 +188,19 @@ class ThresholdModel:
         weights, steps = self._design.lag_weights(cov, bandwidth), self._candidates.by_unit()
         rho = np.zeros(len(weights))
         if bootstrap == "ar":
-            checks.check_neighbours(self.panel)
+            checks.check_neighbours(self.panel, 'Drop those units, or use bootstrap="wild".')
             rho = resampling.corrected_ar(self.sample)
         bar = partial(track, label="Unit tests", show=progress)
         stat, pvalue = resampling.unit_tests(
             self.sample, steps.candidates(), weights, rho, draws, generator(rng), bar
         )
         columns = {"stat": stat, "pvalue": pvalue}
-        return Table(
+        table = Table(
             columns | {"pvalue_fdr": stats.false_discovery_control(pvalue)}, self.panel.units
         )
+        errors = symptoms.persistence(self.sample.resid, self.sample.mask)
+        wild = cautions.for_wild_bootstrap(errors) if bootstrap == "wild" else []
+        return table.with_cautions([*wild, *self._design.if_averaged(cautions.for_long_series)])
 
     def pooled_linearity_test(
         self,
@@ -222,7 +223,7 @@ class ThresholdModel:
         checks.check_several_units(self.panel.units, "The pooled test")
         weights, gamma = (
             self._design.lag_weights(cov, bandwidth),
-            self._candidates.pooled(support).candidates()[0],
+            self._candidates.for_pooled_test(support),
         )
         bar = partial(track, label="Pooled test", show=progress)
         wald, pvalue = resampling.pooled_test(
@@ -237,4 +238,33 @@ class ThresholdModel:
         )
         check_common_candidates(wald, gamma[0], gamma[-1])
         details = {"threshold": float(gamma[np.nanargmax(wald)]), "draws": draws}
-        return HypothesisTest("Pooled sup-Wald", "no threshold", np.nanmax(wald), pvalue, details)
+        stat, doubts = np.nanmax(wald), self._design.if_averaged(cautions.for_long_panel)
+        return HypothesisTest("Pooled sup-Wald", "no threshold", stat, pvalue, details, doubts)
+
+    def common_threshold_test(
+        self, draws: int = 999, rng: Seed = None, *, progress: bool = True
+    ) -> HypothesisTest:
+        """Test one threshold for all units against one for each (Chapter 11).
+
+        The statistic adds up the units' likelihood ratios. Its bootstrap allows heteroskedastic
+        AR(1) errors. `details["shift"]` is what a second bootstrap added to every draw. The null
+        includes having no threshold at all, so a large p-value is no evidence for a common one.
+
+        Args:
+            draws: The number of bootstrap draws.
+            rng: A seed or a NumPy Generator.
+            progress: Whether a long run shows a progress bar.
+        """
+        check_count("draws", draws, 1, MOST_DRAWS)
+        checks.check_several_units(self.panel.units, "The test of a common threshold")
+        own, common = self._candidates.by_unit(), self._candidates.common()
+        if own.imposed.all():
+            raise PanelError("There is one candidate only, so nothing to compare. Widen grid.")
+        checks.check_neighbours(self.panel, "Drop those units.")
+        searches = heterogeneity.TwoSearches(self.sample, self._candidates.every_split, own, common)
+        bar = partial(track, label="Common threshold", show=progress)
+        stat, pvalue, shift = heterogeneity.common_threshold_test(
+            searches, draws, generator(rng), bar
+        )
+        details = {"threshold": float(common.minimiser()[0]), "shift": shift, "draws": draws}
+        return HypothesisTest("Sum of LR", "one threshold for all units", stat, pvalue, details)

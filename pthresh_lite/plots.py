@@ -74,14 +74,21 @@ def _axes(ax: "Axes | None", height: float) -> "Axes":
     return plt.subplots(figsize=(7, height), layout="constrained")[1] if ax is None else ax
 
 
+def _draw_open_ends(ax: "Axes", ends: pd.DataFrame, is_open: pd.DataFrame, y: np.ndarray) -> None:
+    for side, arrow, name in (("lower", "<", "open below"), ("upper", ">", "open above")):
+        if (keep := (is_open[side] & ends[side].notna()).to_numpy()).any():
+            ax.plot(ends[side][keep], y[keep], arrow, color=colour("RED"), ms=5, label=name)
+
+
 def intervals(
     estimates: pd.Series,
     limits: pd.DataFrame,
     label: str,
     ax: "Axes | None",
     reference: float | None = None,
+    open_ends: pd.DataFrame | None = None,
 ) -> "Axes":
-    """One line for each unit, sorted by estimate. A dotted line is a set with holes."""
+    """One line for each unit, sorted by estimate. Dots mean holes, and an arrow an open end."""
     order = np.argsort(estimates.to_numpy(), kind="stable")
     estimates, limits, rows = estimates.iloc[order], limits.iloc[order], np.arange(len(order))
     ax, blue = _axes(ax, 1.2 + 0.15 * min(len(rows), MOST_LABELS)), colour("BLUE")
@@ -93,12 +100,10 @@ def intervals(
         if keep.any():
             lower, upper = limits["lower"][keep], limits["upper"][keep]
             ax.hlines(rows[keep], lower, upper, colors=blue, linestyles=style, label=name)  # type: ignore[arg-type]
-    cut_short = limits["at_edge"].to_numpy() if "at_edge" in limits else rows < 0
-    ax.plot(estimates[~cut_short], rows[~cut_short], "o", color=blue, label="estimate")
-    if cut_short.any():
-        name = "set reaches the edge"
-        ax.plot(estimates[cut_short], rows[cut_short], "o", color=blue, mfc="white", label=name)
-    if cut_short.any() or not connected.all():
+    ax.plot(estimates, rows, "o", color=blue, label="estimate")
+    if open_ends is not None:
+        _draw_open_ends(ax, limits, open_ends.iloc[order], rows)
+    if len(ax.get_legend_handles_labels()[1]) > 2 or not connected.all():
         ax.legend(loc="lower right")
     if reference is not None:
         ax.axvline(reference, color=colour("GREY"), linewidth=1)
@@ -122,9 +127,16 @@ def profile(
     ax.axhline(
         critical, color=BLACK, linestyle="--", label=f"{100 * (1 - alpha):g}% critical value"
     )
-    inside = list(y <= critical)
-    ax.fill_between(x, 0, critical, inside, color=blue, alpha=0.2, lw=0, label="confidence set")
-    ax.set_ylim(0, 1.25 * max(y.max(), critical))
+    inside = y <= critical
+    if usable.sum() == 1:
+        ax.plot(x.mean(), 0, "o", color=blue, clip_on=False, label="imposed: no confidence set")
+    else:
+        ax.fill_between(
+            x, 0, critical, list(inside), color=blue, alpha=0.2, lw=0, label="confidence set"
+        )
+        ends, is_open = (pd.DataFrame({"lower": v[:1], "upper": v[-1:]}) for v in (x, inside))
+        _draw_open_ends(ax, ends, is_open, np.array([critical / 2]))
+    ax.set_ylim(0, 1.35 * max(y.max(), critical))
     ax.set_ylabel(r"$LR(\gamma)\,/\,\eta^2$")
     ax.set_xlabel(literal(label))
     ax.legend(loc="upper center", ncols=2)

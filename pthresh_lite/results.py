@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from . import plots
+from . import cautions, plots
+from .core import symptoms
 from .core.bootstrap import cross_section_draws
 from .core.confidence import union_intervals
 from .core.covariance import Estimates, estimate
@@ -23,6 +24,7 @@ from .errors import (
     generator,
     is_number,
     listing,
+    naming,
     warn,
 )
 from .mean_group import BootstrapMeanGroup, MeanGroup
@@ -96,7 +98,32 @@ class Fit(Displayed):
     def mean_group(self) -> MeanGroup:
         """The average of the units' slopes, with the variance of Theorem 7."""
         check_several_units(self._units, "A mean group")
-        return MeanGroup(self.params.mean(), self._mean_group_covariance())
+        doubts = [
+            *self._mean_group_cautions(),
+            *cautions.for_few_units(len(self._units)),
+            *self._design.if_averaged(cautions.for_long_panel),
+        ]
+        return MeanGroup(
+            self.params.mean(), self._mean_group_covariance(), len(self._units), doubts
+        )
+
+    @cached_property
+    def _persistence(self) -> float:
+        return symptoms.persistence(self._estimates.resid, self._sample.mask)
+
+    def _mean_group_cautions(self) -> list[str]:
+        """The doubts about a mean group that resampling the units would not remove."""
+        shared = symptoms.shared_variance(self._sample, self._gamma, self._weights)
+        allowed = np.maximum(np.diag(self._mean_group_covariance()), 1e-300)
+        return cautions.for_shared_error(1 + np.max(shared / allowed, initial=0))
+
+    def _interval_cautions(self) -> list[str]:
+        columns = self._sample.own_basis.swapaxes(0, 1)
+        regressors = max((symptoms.persistence(c, self._sample.mask) for c in columns), default=0)
+        return [
+            *cautions.for_persistent_slopes(self._persistence, regressors),
+            *self._design.if_averaged(cautions.for_long_series),
+        ]
 
     def _mean_group_covariance(self) -> np.ndarray:
         return np.atleast_2d(np.cov(self._estimates.params.T)) / len(self._units)
@@ -114,6 +141,7 @@ class Fit(Displayed):
         means = cross_section_draws(
             self._sample, self._gamma, self._design.proxies_of, draws, generator(rng), bar
         )
+        doubts = [*self._mean_group_cautions(), *cautions.for_few_units(len(self._units))]
         failed = np.isnan(means).any(axis=1)
         cause = (
             f"{failed.sum()} of {draws} draws held too few different units to identify the slopes"
@@ -122,7 +150,7 @@ class Fit(Displayed):
             raise PanelError(f"{cause}. The cross-section bootstrap needs more units.")
         if failed.any():
             warn(f"{cause}, and were left out. More units would prevent this.")
-        return BootstrapMeanGroup(original, means[~failed])
+        return BootstrapMeanGroup(original, means[~failed], len(self._units), doubts)
 
     def conf_int(self, alpha: float = 0.05, method: str = "union") -> Table:
         """Intervals for the units' slopes: `lower` and `upper` by unit and term (Chapter 5).
@@ -137,7 +165,9 @@ class Fit(Displayed):
         check_choice("method", method, ["union", "wald"])
         lower, upper = self._wald_limits(alpha) if method == "wald" else self._union_limits(alpha)
         index = pd.MultiIndex.from_product([self._units, self.params.columns])
-        return Table({"lower": lower.ravel(), "upper": upper.ravel()}, index=index)
+        table = Table({"lower": lower.ravel(), "upper": upper.ravel()}, index=index)
+        short = cautions.for_wald_intervals(method == "wald", self._periods.min())
+        return table.with_cautions([*short, *self._interval_cautions()])
 
     def _wald_limits(self, alpha: float) -> tuple[np.ndarray, np.ndarray]:
         margin = stats.norm.isf(alpha / 2) * self.bse.to_numpy()
@@ -153,7 +183,7 @@ class Fit(Displayed):
         table = self.conf_int(alpha, method)
         table.insert(0, "estimate", self.params.to_numpy().ravel())
         table.insert(1, "std_error", self.bse.to_numpy().ravel())
-        return Table(table.rename_axis(["unit", "term"]).reset_index())
+        return table.rename_axis(["unit", "term"]).reset_index()
 
     def summary(self) -> Table:
         """One row for each unit: its estimates, their standard errors and its periods."""
@@ -197,22 +227,27 @@ class Fit(Displayed):
             raise PanelError("groups must be a dictionary or a Series that maps units to groups.")
         by_unit = pd.Series(groups, name="group").groupby(level=0)
         if (several := by_unit.nunique() > 1).any():
-            raise PanelError(f"{listing(several.index[several])} have several groups. Choose one.")
+            raise PanelError(
+                f"There are several groups for {naming(several.index[several])}: choose one."
+            )
         known = by_unit.first().reindex(self._units)
         if known.isna().any():
             raise PanelError(
-                f"groups lacks {listing(self._units[known.isna()])}. Give each a group."
+                f"groups lacks {naming(self._units[known.isna()])}. Give each a group."
             )
         long = self._unit_estimates().set_index(known).stack()
         table = long.groupby(level=[0, 1], sort=False).agg(["mean", "sem", "size"])
-        return Table(table.set_axis(["estimate", "std_error", "units"], axis=1))
+        table = Table(table.set_axis(["estimate", "std_error", "units"], axis=1))
+        return table.with_cautions(self._mean_group_cautions() if len(self._units) > 1 else [])
 
     def sign_shares(self, alpha: float = 0.05, method: str = "union") -> Table:
         """By term, the shares of units whose estimate, and whose whole interval, has each sign."""
-        limits = self.conf_int(alpha, method).to_numpy().reshape(*self.params.shape, 2)
+        intervals = self.conf_int(alpha, method)
+        limits = intervals.to_numpy().reshape(*self.params.shape, 2)
         shares = {"negative": (self.params < 0).mean(), "positive": (self.params > 0).mean()}
         clear = {"clearly_negative": limits[..., 1] < 0, "clearly_positive": limits[..., 0] > 0}
-        return Table(shares | {name: signs.mean(axis=0) for name, signs in clear.items()})
+        table = Table(shares | {name: signs.mean(axis=0) for name, signs in clear.items()})
+        return table.with_cautions(intervals.cautions)
 
     def plot_coefficients(
         self,

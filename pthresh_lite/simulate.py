@@ -1,17 +1,26 @@
 """Panels whose truth is known, and experiments repeated over them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import joblib
 import numpy as np
 import pandas as pd
-from scipy import signal
+from scipy import signal, special
 from threadpoolctl import threadpool_limits
 
 from .core.algebra import blocks
-from .errors import MOST_CELLS, MOST_DRAWS, PanelError, Seed, check_count, generator, is_number
+from .errors import (
+    MOST_CELLS,
+    MOST_DRAWS,
+    PanelError,
+    Seed,
+    as_list,
+    check_count,
+    generator,
+    is_number,
+)
 from .model import ThresholdModel
 from .progress import track
 from .tables import Table
@@ -79,7 +88,7 @@ def simulate_panel(
     beta_sd: float = 0.2,
     delta: float = 1.0,
     delta_sd: float = 0.0,
-    shrink: float = 0.0,
+    shrink: float | Sequence[float] = 0.0,
     gamma: float = 1.0,
     gamma_sd: float = 0.3,
     loading: float = 1.0,
@@ -91,6 +100,9 @@ def simulate_panel(
     heteroskedastic: bool = False,
     tail_df: float | None = None,
     missing: float = 0.0,
+    skewed_factors: bool = False,
+    outcome_factor: float = 0.0,
+    trend: float = 0.0,
     rng: Seed = None,
 ) -> SimulatedPanel:
     """Draw a panel from the threshold model, with the regime 1{q <= gamma_i}.
@@ -109,8 +121,8 @@ def simulate_panel(
         beta_sd: The slopes' standard deviation across units.
         delta: The mean of C_i, where the threshold effect is `C_i * T ** -shrink`.
         delta_sd: The standard deviation of C_i.
-        shrink: The exponent alpha of the shrinking-effect assumption.
-        gamma: The mean threshold. The threshold variable has median one.
+        shrink: The exponent alpha of the shrinking-effect assumption, or one for each unit.
+        gamma: The mean threshold. The threshold variable has mean one.
         gamma_sd: The standard deviation of the thresholds, which are uniform; 0 makes them common.
         loading: The outcome's mean loading on each factor.
         loading_sd: The standard deviation of all loadings.
@@ -121,6 +133,11 @@ def simulate_panel(
         heteroskedastic: Whether the error variance is proportional to 1 + x1 ** 2.
         tail_df: Degrees of freedom of Student t shocks; `None` for normal ones.
         missing: The chance that a row is left out.
+        skewed_factors: Whether each factor has a centred exponential law in place of the normal.
+        outcome_factor: The outcome's mean loading on one more factor, which the regressors lack.
+            Its loadings vary in proportion to `loading_sd`. It comes last in `truth.factors`.
+        trend: The threshold variable drifts from `-trend` to `trend` about its mean. The drift is
+            in its factor, if it has one, so that the averages still span the factors.
         rng: A seed or a NumPy Generator.
 
     Example:
@@ -135,7 +152,9 @@ def simulate_panel(
     check_count("n_factors", n_factors, 0)
     _check_numbers("finite", lambda v: True, beta=beta, delta=delta, gamma=gamma, loading=loading)
     spreads = {"beta_sd": beta_sd, "delta_sd": delta_sd, "gamma_sd": gamma_sd, "noise": noise}
-    _check_numbers("at least 0", lambda v: v >= 0, **spreads, loading_sd=loading_sd, shrink=shrink)
+    _check_numbers("at least 0", lambda v: v >= 0, **spreads, loading_sd=loading_sd)
+    _check_numbers("finite", lambda v: True, outcome_factor=outcome_factor, trend=trend)
+    sizes = _effect_sizes(shrink, n_units, n_periods)
     _check_numbers("in (-1, 1)", lambda v: abs(v) < 1, error_ar=error_ar, regressor_ar=regressor_ar)
     _check_numbers("in [-1, 1]", lambda v: abs(v) <= 1, loading_correlation=loading_correlation)
     _check_numbers("in [0, 1)", lambda v: 0 <= v < 1, missing=missing)
@@ -145,11 +164,18 @@ def simulate_panel(
 
     factors = _autoregression(normal((m, t)), regressor_ar)
     pattern = np.equal.outer(np.arange(m) % k, np.arange(k) % max(m, 1))
+    if skewed_factors:
+        factors = -special.log_ndtr(-factors) - 1  # the same ranks, so no further draws
+    drift = np.linspace(-trend, trend, t)
+    if m:
+        factors[pattern[:, -1].argmax()] += drift
     deviations = normal((n, m, k))
     regressor_loadings = pattern + loading_sd * deviations
     unrelated = np.sqrt(1 - loading_correlation**2) * normal((n, m))
     loadings = loading + loading_sd * (loading_correlation * deviations[..., 0] + unrelated)
     x = 1 + regressor_loadings.mT @ factors + _autoregression(normal((n, k, t)), regressor_ar)
+    if not m:
+        x[:, -1] += drift
 
     if tail_df is None:
         shocks = normal((n, t))
@@ -161,25 +187,42 @@ def simulate_panel(
         errors *= np.sqrt((1 + x[:, 0] ** 2) / (1 + mean_square))
 
     slopes = beta + beta_sd * normal((n, k))
-    effects = (delta + delta_sd * normal((n, n_switching))) * t**-shrink
+    effects = (delta + delta_sd * normal((n, n_switching))) * sizes[:, None]
     thresholds = gamma + gamma_sd * np.sqrt(3) * random.uniform(-1, 1, n)
     jump = np.einsum("nr,nrt->nt", effects, x[:, :n_switching]) * (x[:, -1] <= thresholds[:, None])
     y = normal((n, 1)) + np.einsum("nk,nkt->nt", slopes, x) + jump + loadings @ factors + errors
+
+    kept = random.random(n * t) >= missing if missing else slice(None)
+    if outcome_factor:  # drawn last, so that the rest of the panel is the same with or without it
+        factors = np.vstack([factors, _autoregression(normal(t), regressor_ar)])
+        loadings = np.column_stack([loadings, outcome_factor * (1 + loading_sd * normal(n))])
+        regressor_loadings = np.pad(regressor_loadings, [(0, 0), (0, 1), (0, 0)])
+        y += np.outer(loadings[:, -1], factors[-1])
 
     names = [f"x{j + 1}" for j in range(k)]
     columns = {"unit": np.repeat(np.arange(n), t), "time": np.tile(np.arange(t), n), "y": y.ravel()}
     data = pd.DataFrame(columns | {name: x[:, j].ravel() for j, name in enumerate(names)})
     if missing:
-        data = data[random.random(n * t) >= missing].reset_index(drop=True)
+        data = data[kept].reset_index(drop=True)
     units = pd.RangeIndex(n, name="unit")
     terms = pd.Index(names + [f"{name}:regime" for name in names[:n_switching]], name="term")
     truth = Truth(
         pd.DataFrame(np.hstack([slopes, effects]), units, terms),
-        pd.Series([beta] * k + [delta * t**-shrink] * n_switching, terms, dtype=float),
+        pd.Series([beta] * k + [delta * sizes.mean()] * n_switching, terms, dtype=float),
         pd.Series(thresholds, units, name="threshold"),
         *(factors.T, loadings, regressor_loadings, errors),
     )
     return SimulatedPanel(data, truth)
+
+
+def _effect_sizes(shrink: float | Sequence[float], n_units: int, n_periods: int) -> np.ndarray:
+    """T ** -alpha: one value for all units, or one for each."""
+    exponents = as_list(shrink)
+    if len(exponents) not in (1, n_units):
+        raise PanelError(f"shrink has {len(exponents)} exponents. Give one, or {n_units}.")
+    for exponent in exponents:
+        _check_numbers("at least 0", lambda v: v >= 0, shrink=exponent)
+    return np.array([n_periods ** -float(exponent) for exponent in exponents])
 
 
 def _check_numbers(rule: str, holds: Callable[[float], bool], **values: float) -> None:

@@ -1,9 +1,11 @@
 """What results look like: tables whose labels stay text, and the outcome of a test."""
 
 import re
-from collections.abc import Callable
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from html import escape
+from typing import Any, Self
 
 import pandas as pd
 
@@ -31,26 +33,62 @@ def _relabel(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
     return frame
 
 
+def with_cautions(text: str, cautions: Sequence[str]) -> str:
+    return "\n".join([text, *(textwrap.fill(f"Caution: {each}", 88) for each in cautions)])
+
+
+def _cautions_as_html(cautions: Sequence[str]) -> str:
+    return "".join(
+        f'<p class="caution"><strong>Caution:</strong> {escape(c)}</p>' for c in cautions
+    )
+
+
 class Table(pd.DataFrame):
     """A DataFrame whose labels stay plain text in a notebook, in LaTeX and in a spreadsheet.
+
+    Attributes:
+        cautions: Reasons to doubt the figures, which are printed under them.
 
     Example:
         >>> print(Table({"R&D_share": [0.5]}, index=["US$"]).to_latex().splitlines()[4])
         US\\$ & 0.500 \\\\
     """
 
+    _metadata = ["cautions"]  # noqa: RUF012 (pandas' convention)
+    cautions: tuple[str, ...] = ()
+
     @property
     def _constructor(self) -> type["Table"]:
         return Table
 
+    def with_cautions(self, cautions: Iterable[str]) -> Self:
+        self.cautions = tuple(dict.fromkeys(cautions))
+        return self
+
+    def _printed(self) -> pd.DataFrame:
+        """What a reader is shown, which may be more than the data."""
+        return pd.DataFrame(self)
+
+    def __repr__(self) -> str:
+        return with_cautions(repr(self._printed()), self.cautions)
+
+    def to_string(self, *args: Any, **options: Any) -> Any:
+        text = self._printed().to_string(*args, **options)
+        return text and with_cautions(text, self.cautions)
+
+    def to_html(self, *args: Any, **options: Any) -> Any:
+        html = self._printed().to_html(*args, **options)
+        return html and html + _cautions_as_html(self.cautions)
+
     def _repr_html_(self) -> str | None:
-        html = super()._repr_html_()  # type: ignore[misc]
+        html = self._printed()._repr_html_()  # type: ignore[operator]
         # pandas escapes HTML; the classes keep MathJax from reading two dollar signs as maths.
-        return html and f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+        notes = _cautions_as_html(self.cautions)
+        return html and f'<div class="tex2jax_ignore mathjax_ignore">{html}{notes}</div>'
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
         """`DataFrame.to_latex`, with labels escaped, and three decimals unless they show 0."""
-        frame = pd.DataFrame(self)
+        frame = self._printed()
         if options.pop("escape", True):
             frame = _relabel(frame, _escape)
             if options.get("columns") is not None:
@@ -109,10 +147,12 @@ class HypothesisTest(Displayed):
     stat: float
     pvalue: float
     details: dict[str, float] = field(default_factory=dict)
+    cautions: Sequence[str] = ()
 
     def summary(self) -> Table:
         """One row: the statistic, the p-value and the details."""
-        return Table([{"stat": self.stat, "pvalue": self.pvalue} | self.details], index=[self.name])
+        row = {"stat": self.stat, "pvalue": self.pvalue} | self.details
+        return Table([row], index=[self.name]).with_cautions(self.cautions)
 
     def _display(self) -> tuple[str, Table]:
         return f"Null hypothesis: {self.null}", self.summary()

@@ -27,7 +27,8 @@ def test_cips_equals_the_reference_figures(name):
 def test_cips_never_lags_across_a_gap(ragged):
     wide = ragged.data.pivot(index="time", columns="unit", values="y").reindex(range(44))
     change = wide.diff().mean(axis=1)
-    level, ratios = change.fillna(0).cumsum(), []
+    # Nobody has period 20, so the level goes from 19 to 21 in one step.
+    level, ratios = wide.drop(20).diff().mean(axis=1).fillna(0).cumsum().reindex(range(44)), []
     for _, y in wide.items():
         columns = [y.shift(), y.diff().shift(), level.shift(), change, change.shift()]
         design = sm.add_constant(
@@ -74,3 +75,15 @@ def test_unusable_input_is_named(small):
         pt.cips_test(small.data, "y", **IDS, lags=9)
     with pytest.raises(pt.PanelError, match="exactly"):
         pt.cips_test(small.data.assign(c=np.sin(small.data["time"] ** 2)), "c", **IDS)
+
+
+def test_cips_keeps_the_jump_across_a_gap_that_all_units_share():
+    data = pt.simulate_panel(20, 60, rng=0).data.query("time != 30")
+    data = data.assign(y=data["y"] + 25 * (data["time"] > 30))
+    wide, ratios = data.pivot(index="time", columns="unit", values="y").reindex(range(60)), []
+    level = wide.mean(axis=1)
+    for _, y in wide.items():
+        columns = [y.shift(), y.diff().shift(), level.shift(), level.diff(), level.diff().shift()]
+        design = sm.add_constant(pd.concat(columns, axis=1, ignore_index=True))
+        ratios.append(sm.OLS(y.diff(), design, missing="drop").fit().tvalues[0])
+    assert pt.cips_test(data, "y", **IDS, draws=1).stat == pytest.approx(np.mean(ratios))

@@ -45,3 +45,26 @@ def test_monte_carlo_gives_the_same_numbers_for_any_workers():
 def test_impossible_designs_are_named(options):
     with pytest.raises(pt.PanelError, match=next(iter(options))):
         pt.simulate_panel(**options)
+
+
+def test_a_seed_still_gives_the_released_panel():
+    data = pt.simulate_panel(3, 5, shrink=0.2, missing=0.2, rng=0).data
+    assert_allclose([len(data), data["y"].sum(), data["x2"].sum()], [13, 62.91922508, 23.59506233])
+
+
+def test_the_unkind_designs_change_only_what_they_name():
+    def draw(**options):
+        return pt.simulate_panel(4, 4000, missing=0.1, rng=0, **options)
+
+    plain, skewed = draw(), draw(skewed_factors=True)
+    assert_allclose(skewed.truth.errors, plain.truth.errors)
+    assert stats.kstest(skewed.truth.factors[::10].ravel() + 1, "expon").pvalue > 0.01
+    extra = draw(outcome_factor=2.0)
+    added = np.outer(extra.truth.loadings[:, -1], extra.truth.factors[:, -1])
+    assert_allclose(extra.wide("y"), plain.wide("y") + added)
+    assert extra.data.drop(columns="y").equals(plain.data.drop(columns="y"))
+    drift = draw(trend=3).wide("x2") - plain.wide("x2")
+    expected = np.outer(plain.truth.regressor_loadings[:, 1, 1], np.linspace(-3, 3, 4000))
+    assert np.nanmax(abs(drift - expected)) < 1e-12
+    effects = draw(shrink=[0, 0.1, 0.2, 0.3]).truth.params["x1:regime"]
+    assert_allclose(effects, 4000 ** -np.array([0, 0.1, 0.2, 0.3]))

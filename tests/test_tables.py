@@ -26,7 +26,9 @@ def test_labels_stay_text_in_html_and_latex(model):
         assert r"a\_b \& 5\%" in latex
         assert r"\$\textbackslash{}bad\$" in latex
         assert "$" not in latex.replace(r"\$", "")
-    for result in (fit, fit.mean_group):
+    with pytest.warns(pt.PanelWarning, match="biased"):
+        group = fit.mean_group
+    for result in (fit, group):
         assert r"US\$" in result.to_latex()
         assert TERM in result._repr_html_()
         assert TERM in repr(result)

@@ -11,13 +11,14 @@ from scipy import signal
 from .algebra import Array, annihilate, blocks
 from .cce import Sample, project, regress
 from .linearity import sup_wald
-from .pooled import pool, wald
+from .pooled import terms_at, wald
 
 # Wraps a list of work in a progress bar, or in nothing.
 Track = Callable[[list[Any]], Iterable[Any]]
 
 LARGEST_AR = 0.98
 DRAW_CELLS = 2**20  # draws x periods held at once
+CANDIDATES_AT_ONCE = 128  # in the pooled test
 
 
 def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
@@ -68,15 +69,26 @@ def corrected_ar(sample: Sample) -> Array:
     return np.array(corrected)
 
 
+def innovations(resid: Array, mask: Array, rho: Array) -> Array:
+    """N x T AR(1) innovations of N x T residuals, for N coefficients; zero where unobserved."""
+    times = np.arange(mask.shape[1])
+    last = np.maximum.accumulate(np.where(mask, times, -1), axis=1)[:, :-1]
+    before = np.take_along_axis(resid, np.maximum(last, 0), axis=1) * (last >= 0)
+    # Across a gap of h periods the last observation has faded to rho ** h.
+    expected = rho[:, None] ** (times[1:] - last) * before
+    return np.column_stack([resid[:, 0], resid[:, 1:] - expected]) * mask
+
+
+def recolour(shocks: Array, rho: Array | float) -> Array:
+    """Turn T x ... innovations into AR(1) series, in place. `rho` goes with the later axes."""
+    for t in range(1, len(shocks) if np.any(rho) else 0):
+        shocks[t] += rho * shocks[t - 1]
+    return shocks
+
+
 def null_draws(unit: Sample, rho: float, signs: Array) -> Array:
     """T x B null residuals: signs on the AR(1) innovations, recoloured, then projected again."""
-    resid, observed = unit.resid[0], np.flatnonzero(unit.mask[0])
-    innovations = resid.copy()
-    # Across a gap of h periods the last observation has faded to rho ** h.
-    innovations[observed[1:]] -= rho ** np.diff(observed) * resid[observed[:-1]]
-    errors = signs * innovations[:, None]
-    for t in range(1, len(errors) if rho else 0):
-        errors[t] += rho * errors[t - 1]
+    errors = recolour(signs * innovations(unit.resid, unit.mask, np.array([rho])).T, rho)
     errors[~unit.mask[0]] = 0.0
     errors -= unit.basis[0].T @ (unit.basis[0] @ errors)
     return errors
@@ -120,18 +132,21 @@ def pooled_test(
     with_averages: bool,
     paper: bool,
 ) -> tuple[Array, float]:
-    """The pooled Wald statistics (C), and the p-value (9.3, bootstrap-p) of the largest."""
+    """The pooled Wald statistics (C), and the p-value (9.3, bootstrap-p) of the largest.
+
+    Each pooled regression is done once, and every group of candidates meets the same signs.
+    """
     n_units, r = len(sample.y), sample.w.shape[1]
-    batches = blocks(draws, max(n_units, 256), DRAW_CELLS)
-    parts = blocks(len(gamma), max(sample.y.size, batches[0].stop) * r**2, budget=2**16)
+    batches = blocks(draws, max(n_units, CANDIDATES_AT_ONCE * r**3), DRAW_CELLS)
     observed, largest = np.empty(len(gamma)), np.zeros(draws)
-    for batch, part in track(list(product(batches, parts))):
-        if part.start == 0:
-            signs = random_signs(rng, (batch.stop - batch.start, n_units))
-            signs = np.vstack([np.ones(n_units), signs])
-        values = wald(sample, pool(sample, gamma[part], with_averages), weights, signs, paper)
-        observed[part] = values[:, 0]
-        largest[batch] = np.fmax(largest[batch], np.fmax.reduce(values[:, 1:]))
+    start = rng.bit_generator.state
+    for part, batch in track(list(product(blocks(len(gamma), 1, CANDIDATES_AT_ONCE), batches))):
+        if batch.start == 0:
+            terms = terms_at(sample, gamma[part], weights, with_averages, paper)
+            observed[part] = wald(terms, np.ones((1, n_units)))[:, 0]
+            rng.bit_generator.state = start
+        values = wald(terms, random_signs(rng, (batch.stop - batch.start, n_units)))
+        largest[batch] = np.fmax(largest[batch], np.fmax.reduce(values))
     return observed, (1 + count_exceedances(largest, np.fmax.reduce(observed))) / (1 + draws)
 
 

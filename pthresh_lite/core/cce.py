@@ -20,6 +20,15 @@ class Sample:
     resid: Array  # N x T residuals of y on the basis
     above: bool  # the regime is q >= gamma rather than q <= gamma
 
+    @property
+    def n_proxies(self) -> int:
+        return self.basis.shape[1] - self.x.shape[1]
+
+    @property
+    def own_basis(self) -> Array:
+        """N x K x T: the part of the basis that the regressors add to the proxies."""
+        return self.basis[:, self.n_proxies :]
+
     def take(self, units: slice | Array) -> "Sample":
         """The same sample, for some of its units."""
         arrays = (self.x, self.w, self.q, self.y, self.mask, self.basis, self.resid)
@@ -45,13 +54,15 @@ class Regression:
     bases: tuple[Array, ...]  # orthonormal bases that together span all that was fitted
     identified: Array  # N, False where a column was collinear
 
-    def leave_one_out_resid(self) -> Array:
-        """N x T residuals divided by one minus their leverage, the proxies' included (Chapter 5).
-
-        This replaces T regressions for each unit, each without one period.
-        """
+    @property
+    def room(self) -> Array:
+        """N x T: one minus the leverage, the proxies' included (Chapter 5)."""
         leverage = sum(np.einsum("npt,npt->nt", basis, basis) for basis in self.bases)
-        return self.resid / np.maximum(1 - leverage, 1e-8)
+        return np.maximum(1 - leverage, 1e-8)
+
+    def leave_one_out_resid(self) -> Array:
+        """N x T. The division replaces T regressions for each unit, each without one period."""
+        return self.resid / self.room
 
 
 def cross_section_averages(columns: Array, mask: Array) -> Array:
@@ -111,7 +122,7 @@ def regress(sample: Sample, gamma: Array | None) -> Regression:
     already, so only W(gamma) is new.
     """
     z, resid, bases = sample.x, sample.resid, [sample.basis]
-    directions = sample.basis[:, -z.shape[1] :]
+    directions = sample.own_basis
     if gamma is not None:
         switched = sample.switched(gamma)
         extra = orthonormalise(switched, against=sample.basis)

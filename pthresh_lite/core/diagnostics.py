@@ -40,6 +40,22 @@ def cadf_periods(mask: Array, lags: int) -> Array:
     return np.logical_and.reduce(windows, axis=-1)
 
 
+def chained_average(y: Array, mask: Array) -> Array:
+    """The T average levels of an N x T variable, up to a constant, without jumps as units enter.
+
+    Each period that anybody has is linked to the one before by the mean change of the units in
+    both, which carries the level across a gap that all share. Failing those, the plain means do.
+    """
+    seen = np.flatnonzero(mask.any(axis=0))
+    y, present = y[:, seen], mask[:, seen]
+    both = present[:, 1:] & present[:, :-1]
+    linked = cross_section_averages((np.diff(y) * both)[:, None], both)[0]
+    plain = np.diff(cross_section_averages((y * present)[:, None], present)[0])
+    level = np.zeros(mask.shape[1])
+    level[seen[1:]] = np.cumsum(np.where(both.any(axis=0), linked, plain))
+    return level
+
+
 def cadf_statistics(y: Array, mask: Array, lags: int, trend: bool) -> Array:
     """N t ratios of the lagged level in (11.3, cadf), for an N x T variable.
 
@@ -48,8 +64,7 @@ def cadf_statistics(y: Array, mask: Array, lags: int, trend: bool) -> Array:
     changed = mask[:, 1:] & mask[:, :-1]
     change = np.diff(y) * changed
     mean_change = cross_section_averages(change[:, None], changed)[0]
-    # Cumulated changes equal the average level up to a constant, and do not jump as units enter.
-    mean_level = np.cumsum(mean_change) - mean_change
+    mean_level = chained_average(y, mask)[:-1]
 
     def lagged(series: Array, lag: int) -> Array:
         return series[..., lags - lag : series.shape[-1] - lag]

@@ -1,10 +1,11 @@
 """One threshold effect for all units, and its Wald statistic (Theorem 10, Chapter 10)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from .algebra import Array, annihilate, orthonormalise, quadratic_form
+from .algebra import Array, annihilate, blocks, orthonormalise, quadratic_form
 from .cce import Sample, cross_section_averages
 from .covariance import newey_west
 
@@ -24,12 +25,6 @@ class Pooled:
     def delta(self) -> Array:
         """C x r pooled effects (10.1, pooled-delta)."""
         return np.vecdot(self.bread, self.pulls.sum(axis=1)[:, None])
-
-    @property
-    def rss(self) -> Array:
-        """C sums of squares; infinite at a collinear candidate."""
-        total = (self.y**2).sum(axis=(1, 2)) - np.vecdot(self.delta, self.pulls.sum(axis=1))
-        return np.where(np.isnan(total), np.inf, total)
 
 
 def pool(sample: Sample, gamma: Array, with_averages: bool) -> Pooled:
@@ -56,51 +51,82 @@ def _inverse(gram: Array, squared_sizes: Array) -> Array:
     return np.where(singular, np.nan, inverse)
 
 
-def sandwich_variance(pooled: Pooled, weights: Array, signs: Array) -> Array:
-    """C x B x r x r variances (10.2, pooled-variance) when unit i's outcome has `signs[b, i]`.
+class Terms(NamedTuple):
+    """All that the Wald statistic needs of the data at C candidates, whatever the units' signs.
 
-    The score w (s y - w'delta) is linear in (s, delta), so one Newey-West matrix for each unit
-    replaces a new one in every draw.
+    With sign s, a unit's score w (s y - w'delta) is linear in (s, delta). So the Newey-West sum of
+    (10.2, pooled-variance) is quadratic in them, and its three coefficients replace a new sum for
+    each unit in every draw.
     """
+
+    bread: Array  # C x r x r
+    pulls: Array  # C x N x r
+    constant: Array  # C x r x r, summed over units
+    linear: Array  # C x N x r x r x r: the coefficient of s delta
+    quadratic: Array  # C x r x r x r x r, summed over units: the coefficient of delta delta'
+
+
+def wald_terms(sample: Sample, pooled: Pooled, weights: Array, paper: bool) -> Terms:
+    """The terms for the sandwich, or for the printed variance, which no sign changes."""
     n_candidates, n_units, r, n_periods = pooled.w.shape
+    if paper:
+        gram = np.linalg.inv(np.where(np.isnan(pooled.bread), np.eye(r), pooled.bread))
+        meat = gram @ paper_variance(sample, pooled, weights) @ gram
+        zeros = np.zeros((n_candidates, n_units, r, r, r)), np.zeros((n_candidates, r, r, r, r))
+        return Terms(pooled.bread, pooled.pulls, meat, *zeros)
     parts = np.concatenate([pooled.y[:, :, None], pooled.w], axis=2)
-    scores = (pooled.w[:, :, :, None] * parts[:, :, None]).reshape(
-        -1, n_units, r * r + r, n_periods
-    )
-    moments = newey_west(scores, weights).reshape(n_candidates, n_units, r, r + 1, r, r + 1)
-    delta, summed = signs @ pooled.pulls @ pooled.bread, moments.sum(axis=1)
-    signed = signs @ moments[:, :, :, 0, :, 1:].reshape(n_candidates, n_units, -1)
-    cross = np.einsum("cdabk,cdk->cdab", signed.reshape(n_candidates, -1, r, r, r), delta)
-    squares = np.einsum("cajbk,cdj,cdk->cdab", summed[:, :, 1:, :, 1:], delta, delta)
-    meat = summed[:, None, :, 0, :, 0] - cross - cross.mT + squares
-    return np.einsum("cja,cdab,cbk->cdjk", pooled.bread, meat, pooled.bread)
+    scores = pooled.w[:, :, :, None] * parts[:, :, None]
+    moments = newey_west(scores.reshape(-1, n_units, r * r + r, n_periods), weights)
+    moments = moments.reshape(n_candidates, n_units, r, r + 1, r, r + 1)
+    summed, linear = moments.sum(axis=1), moments[:, :, :, 0, :, 1:].copy()
+    return Terms(pooled.bread, pooled.pulls, summed[:, :, 0, :, 0], linear, summed[:, :, 1:, :, 1:])
+
+
+def signed_estimates(terms: Terms, signs: Array) -> tuple[Array, Array]:
+    """C x B x r effects and C x B x r x r variances when unit i's outcome has `signs[b, i]`."""
+    n_candidates, n_units, r = terms.pulls.shape
+
+    def signed_sum(by_unit: Array) -> Array:
+        """C x N x ... becomes C x B x (...), in one matrix product."""
+        flat = by_unit.swapaxes(0, 1).reshape(n_units, -1)
+        return (signs @ flat).reshape(len(signs), n_candidates, -1).swapaxes(0, 1)
+
+    delta = signed_sum(terms.pulls) @ terms.bread
+    linear = signed_sum(terms.linear).reshape(n_candidates, -1, r, r, r)
+    cross = np.einsum("cdabk,cdk->cdab", linear, delta)
+    squares = np.einsum("cajbk,cdj,cdk->cdab", terms.quadratic, delta, delta)
+    meat = terms.constant[:, None] - cross - cross.mT + squares
+    return delta, np.einsum("cja,cdab,cbk->cdjk", terms.bread, meat, terms.bread)
+
+
+def terms_at(
+    sample: Sample, gamma: Array, weights: Array, with_averages: bool, paper: bool
+) -> Terms:
+    """The terms at C candidates, from a few pooled regressions at a time."""
+    pieces = [
+        wald_terms(sample, pool(sample, gamma[part], with_averages), weights, paper)
+        for part in blocks(len(gamma), sample.w.size * sample.w.shape[1], budget=2**16)
+    ]
+    return Terms(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
 def paper_variance(sample: Sample, pooled: Pooled, weights: Array) -> Array:
-    """C x 1 x r x r: the variance as printed, which is that of a regression pooling all slopes.
+    """C x r x r: the variance as printed, which is that of a regression pooling all slopes.
 
     Its residuals come from each unit's own fit, so a unit's sign does not change it.
     """
     n_candidates, _, r, _ = pooled.w.shape
-    proxies = sample.basis[:, : -sample.x.shape[1]]
+    proxies = sample.basis[:, : sample.n_proxies]
     extra = orthonormalise(pooled.w_bar[:, None] * sample.mask[:, None], against=proxies)
     x = np.broadcast_to(sample.x, (n_candidates, *sample.x.shape))
     z = np.concatenate([x, sample.switched(pooled.gamma[:, None])], axis=2)
     z = annihilate(annihilate(z, proxies), extra)
     bread = _inverse((z @ z.mT).sum(axis=1), np.vecdot(z, z).sum(axis=1))[:, -r:]
     resid = annihilate(pooled.y[:, :, None], orthonormalise(pooled.w))
-    return (bread @ newey_west(z * resid, weights).sum(axis=1) @ bread.mT)[:, None]
+    return bread @ newey_west(z * resid, weights).sum(axis=1) @ bread.mT
 
 
-def variances(sample: Sample, pooled: Pooled, weights: Array, signs: Array, paper: bool) -> Array:
-    """C x B x r x r variances, by the printed formula or by (10.2, pooled-variance)."""
-    if paper:
-        return np.repeat(paper_variance(sample, pooled, weights), len(signs), axis=1)
-    return sandwich_variance(pooled, weights, signs)
-
-
-def wald(sample: Sample, pooled: Pooled, weights: Array, signs: Array, paper: bool) -> Array:
+def wald(terms: Terms, signs: Array) -> Array:
     """C x B Wald statistics of Theorem 10, for B x N signs; NaN at a collinear candidate."""
-    delta = signs @ pooled.pulls @ pooled.bread
-    variance = variances(sample, pooled, weights, signs, paper)
+    delta, variance = signed_estimates(terms, signs)
     return quadratic_form(delta.transpose(2, 0, 1), variance.transpose(2, 3, 0, 1))

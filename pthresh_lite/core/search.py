@@ -1,6 +1,7 @@
 """The residual sum of squares as a step function of the threshold (Chapters 3 and 7)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,13 @@ class Steps:
     edges: Array  # rows x (steps + 1), ascending
     rss: Array  # rows x steps
     gamma: Array  # rows x steps: the candidate that stands for each step
+    # Under a list of grid values, the ends of the range that the search would have had without it.
+    reach: tuple[Array, Array] | None = None
+
+    @property
+    def imposed(self) -> Array:
+        """True for a row with one candidate only, whose threshold is therefore not estimated."""
+        return np.isfinite(self.rss).sum(axis=1) == 1
 
     def minimiser(self) -> Array:
         """(3.3, unit-threshold): each row's best candidate."""
@@ -64,14 +72,29 @@ def unit_steps(sample: Sample, trim: float) -> Steps:
     n_units, n_periods = sample.y.shape
     edges, rss = np.empty((n_units, n_periods)), np.empty((n_units, n_periods - 1))
     for rows in blocks(n_units, n_periods):
-        edges[rows], values = _sweep(sample.take(rows))
+        part = sample.take(rows)
+        # Only the span of w matters, and an orthonormal w keeps A - C C' from cancelling.
+        sums = running_sums(part, orthonormalise(part.w))
+        explained = quadratic_form(sums.s, sums.gram, _floor(sums.size))
+        edges[rows], values = sums.q, np.vecdot(part.resid, part.resid)[:, None] - explained
         usable = admissible(edges[rows], trim, sample.w.shape[1]) & ~np.isnan(values[:, :-1])
         rss[rows] = np.where(usable, values[:, :-1], np.inf)
     return at_observed_values(edges, rss, sample.above)
 
 
-def _sweep(sample: Sample) -> tuple[Array, Array]:
-    """Sorted q, and u'u - s' (A - C C')^-1 s as 1, 2, ... periods switch; both N x T."""
+class RunningSums(NamedTuple):
+    """The parts of (3.5, one-pass) once the 1, 2, ..., T lowest values of q have switched."""
+
+    order: Array  # N x T places in a flattened N x T array, each unit's in the order of its q
+    q: Array  # N x T, in that order
+    w: Array  # r x N x T, in that order
+    s: Array  # r x N x T
+    gram: Array  # r x r x N x T: A - C C'
+    size: Array  # r x N x T: the diagonal of A
+
+
+def running_sums(sample: Sample, w: Array) -> RunningSums:
+    """Sort each unit by q and add up, for N x r x T columns `w` that span the switching ones."""
     n_units, n_periods = sample.q.shape
     order = sample.q.argsort(axis=1) + n_periods * np.arange(n_units)[:, None]
 
@@ -79,15 +102,18 @@ def _sweep(sample: Sample) -> tuple[Array, Array]:
         """N x K x T columns as K x N x T, each unit's periods in the order of its q."""
         return columns.swapaxes(0, 1).reshape(columns.shape[1], -1).take(order, axis=1)
 
-    # Only the span of w matters, and an orthonormal w keeps A - C C' from cancelling.
-    w, basis = in_order(orthonormalise(sample.w)), in_order(sample.basis)
+    w, basis = in_order(w), in_order(sample.basis)
     s = np.cumsum(w * sample.resid.take(order), axis=-1)
     a = np.cumsum(w[:, None] * w, axis=-1)
     c = w[:, None] * basis
     np.cumsum(c, axis=-1, out=c)
-    floor = 1e-10 * np.einsum("jjnt->jnt", a) + 1e-24
-    explained = quadratic_form(s, a - np.einsum("jpnt,kpnt->jknt", c, c), floor)
-    return sample.q.take(order), np.vecdot(sample.resid, sample.resid)[:, None] - explained
+    gram = a - np.einsum("jpnt,kpnt->jknt", c, c)
+    return RunningSums(order, sample.q.take(order), w, s, gram, np.einsum("jjnt->jnt", a))
+
+
+def _floor(size: Array) -> Array:
+    """A pivot of A - C C' below this is rounding error."""
+    return 1e-10 * size + 1e-24
 
 
 def merge(steps: Steps, low: float, high: float, above: bool) -> Steps:
@@ -114,11 +140,33 @@ def merge(steps: Steps, low: float, high: float, above: bool) -> Steps:
     return at_observed_values(edges[None], rss[None], above)
 
 
-def pooled_candidates(sample: Sample, trim: float) -> Steps:
-    """The admissible splits of all observations taken together: one row, marked by an RSS of 0."""
-    edges = np.sort(sample.q[sample.mask])[None]
-    marks = np.where(admissible(edges, trim, sample.w.shape[1]), 0.0, np.inf)
-    return at_observed_values(edges, marks, sample.above)
+def pooled_steps(sample: Sample, trim: float) -> Steps:
+    """The RSS (10.1, pooled-rss) of one effect for all, at every pooled split: one row.
+
+    Passing an observation changes one unit's s and A - C C'. So one sort and a running sum of
+    those changes replace a pooled regression at each of the NT candidates.
+    """
+    n_units, r, n_periods = sample.w.shape
+    # The effect is common, so every unit's w must be put on the same new scale.
+    w = orthonormalise(sample.w.swapaxes(0, 1).reshape(r, -1)).reshape(r, n_units, n_periods)
+    q, changes = np.empty(sample.q.shape), np.empty((r + 2, r, n_units, n_periods))
+    for rows in blocks(n_units, n_periods):
+        sums = running_sums(sample.take(rows), w[:, rows].swapaxes(0, 1))
+        q[rows] = sums.q
+        changes[:, :, rows] = np.diff([sums.s, sums.size, *sums.gram], prepend=0)
+    order = q.argsort(axis=None)[: sample.mask.sum()]  # unobserved cells sort last
+    totals = np.cumsum(changes.reshape(r + 2, r, -1).take(order[:-1], axis=-1), axis=-1)
+    rss = np.sum(sample.resid**2) - quadratic_form(totals[0], totals[2:], _floor(totals[1]))
+    edges = q.take(order)[None]
+    usable = admissible(edges, trim, r) & ~np.isnan(rss)
+    return at_observed_values(edges, np.where(usable, rss, np.inf), sample.above)
+
+
+def values_on(steps: Steps, coarser: Steps) -> Steps:
+    """One row's RSS on the usable steps of another row, whose edges are among its own."""
+    places = np.searchsorted(steps.edges[0], coarser.edges[0, :-1], side="right") - 1
+    rss = np.where(np.isfinite(coarser.rss), steps.rss[0].take(places, mode="clip"), np.inf)
+    return Steps(coarser.edges, rss, coarser.gamma, coarser.reach)
 
 
 def hazen_range(edges: Array, trim: float) -> tuple[Array, Array]:

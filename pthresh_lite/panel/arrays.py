@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import MOST_CELLS, PanelError, listing, warn
+from ..errors import MOST_CELLS, PanelError, listing, naming, warn
 from .calendar import calendar_places
 from .columns import Columns
 
@@ -147,7 +147,7 @@ def _check_duplicates(units: pd.Series, periods: pd.Series) -> None:
 
 def _warn_dropped(dropped: np.ndarray, missing: dict[Hashable, np.ndarray], lost: pd.Index) -> None:
     counts = ", ".join(f"{gap.sum():,} in {name!r}" for name, gap in missing.items() if gap.any())
-    units = f" No row is left for {listing(lost)}." if len(lost) else ""
+    units = f" No row is left for {naming(lost)}." if len(lost) else ""
     warn(
         f"Dropped {dropped.sum():,} of {len(dropped):,} rows with missing values ({counts}).{units}"
         " Fill or drop them beforehand to silence this."

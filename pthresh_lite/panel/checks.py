@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.cce import Sample
-from ..errors import PanelError, listing, warn
+from ..errors import PanelError, listing, naming, warn
 from .arrays import Panel
 
 
@@ -48,21 +48,21 @@ def check_periods(
     periods = panel.mask.sum(axis=1)
     if (periods < needed).any():
         raise PanelError(
-            f"Too few periods in {listing(panel.units[periods < needed])}: the shortest has "
+            f"Too few periods in {naming(panel.units[periods < needed])}: the shortest has "
             f"{periods.min()}, and {purpose} needs {needed}. Drop the short units, or {remedy}."
         )
 
 
 def check_rank(panel: Panel, sample: Sample, regressors: list[Hashable]) -> None:
     """Explain the first regressor that adds nothing to the columns before it."""
-    own = sample.basis[:, -len(regressors) :]
+    own = sample.own_basis
     for name, collinear in zip(regressors, (np.vecdot(own, own) == 0).T, strict=True):
         if not collinear.any():
             continue
         constant = panel.constant_units(name)
         if constant.any():
             raise PanelError(
-                f"The regressor {name!r} is constant within {listing(panel.units[constant])}, so "
+                f"The regressor {name!r} is constant within {naming(panel.units[constant])}, so "
                 "its slope cannot be told from the intercept. Drop the regressor or those units."
             )
         if len(panel.units) > 1 and panel.common_value(name) is not None:
@@ -72,7 +72,7 @@ def check_rank(panel: Panel, sample: Sample, regressors: list[Hashable]) -> None
             )
         raise PanelError(
             f"The regressor {name!r} is collinear with the regressors before it, the averages and "
-            f"the observed factors in {listing(panel.units[collinear])}. Drop it or those units."
+            f"the observed factors in {naming(panel.units[collinear])}. Drop it or those units."
         )
 
 
@@ -81,8 +81,8 @@ def check_threshold_varies(panel: Panel, name: Hashable) -> None:
     if constant.any():
         raise PanelError(
             f"The threshold variable {name!r} has no variation within "
-            f"{listing(panel.units[constant])}, so there is only one regime. Drop those units or "
-            "choose another threshold variable."
+            f"{naming(panel.units[constant])}, so there is only one regime. Drop those units, "
+            'choose another threshold variable, or use fit_pooled(support="pooled").'
         )
 
 
@@ -93,17 +93,16 @@ def check_searchable(panel: Panel, sample: Sample) -> None:
     if exact.any():
         raise PanelError(
             f"The outcome is constant or fitted exactly without a threshold in "
-            f"{listing(panel.units[exact])}. Drop those units, or look for an accounting identity."
+            f"{naming(panel.units[exact])}. Drop those units, or look for an accounting identity."
         )
 
 
-def check_neighbours(panel: Panel) -> None:
+def check_neighbours(panel: Panel, remedy: str) -> None:
     isolated = (panel.mask[:, 1:] & panel.mask[:, :-1]).sum(axis=1) < 3
     if isolated.any():
         raise PanelError(
             f"There are fewer than three pairs of neighbouring periods in "
-            f"{listing(panel.units[isolated])}, too few to measure serial correlation. Drop those "
-            'units, or use bootstrap="wild".'
+            f"{naming(panel.units[isolated])}, too few to measure serial correlation. {remedy}"
         )
 
 

@@ -1,5 +1,7 @@
 """What a specification resolves to: the columns in their roles, the proxies and the sample."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..core import cce, search
@@ -7,6 +9,7 @@ from ..core.covariance import bartlett_weights
 from ..errors import PanelError, check_choice, check_count
 from . import checks
 from .arrays import Panel
+from .lags import warn_of_lagged_outcome
 from .roles import CONSTANT, Roles
 
 
@@ -64,13 +67,17 @@ class Design:
         y = panel.values[roles.outcome]
         x = self._averaged if roles.averages == roles.regressors else panel.stack(roles.regressors)
         columns = {CONSTANT: panel.mask} | {name: panel.values[name] for name in roles.regressors}
-        w = np.stack([columns[name] for name in roles.switching], axis=1, dtype=float)
-        q = np.where(panel.mask, panel.values[roles.threshold], np.inf)
+        w = np.empty((len(y), len(roles.switching), y.shape[1]))
+        for j, name in enumerate(roles.switching):
+            w[:, j] = columns[name]
+        q = np.where(
+            panel.mask, 0.0 if roles.threshold is None else panel.values[roles.threshold], np.inf
+        )
         q = search.percentiles(q) if self.scale == "percentile" else q
         basis, resid = cce.project(y, x, panel.mask, self.proxies)
         sample = cce.Sample(x, w, q, y, panel.mask, basis, resid, self.regime == "above")
         checks.check_rank(panel, sample, roles.regressors)
-        checks.check_threshold_varies(panel, roles.threshold)
+        warn_of_lagged_outcome(panel, roles)
         return sample
 
     def lag_weights(self, cov: str, bandwidth: int | None) -> np.ndarray:
@@ -81,3 +88,8 @@ class Design:
             if cov == "hc" and bandwidth:
                 raise PanelError('cov="hc" uses no lags. Drop bandwidth, or use cov="hac".')
         return bartlett_weights(self.panel.mask.sum(axis=1), 0 if cov == "hc" else bandwidth)
+
+    def if_averaged(self, caution: Callable[[int, int], list[str]]) -> list[str]:
+        """A caution about N and T, which matter only where averages stand in for factors."""
+        longest = int(self.panel.mask.sum(axis=1).max())
+        return caution(len(self.panel.units), longest) if self.roles.averages else []

@@ -15,7 +15,7 @@ class Roles:
 
     outcome: Hashable
     regressors: list[Hashable]
-    threshold: Hashable
+    threshold: Hashable  # None in a model that is only ever linear
     switching: list[Hashable]
     averages: list[Hashable]
     observed: list[Hashable]
@@ -23,7 +23,8 @@ class Roles:
 
     @property
     def explanatory(self) -> list[Hashable]:
-        return [*self.regressors, self.threshold, *self.observed]
+        threshold = [] if self.threshold is None else [self.threshold]
+        return [*self.regressors, *threshold, *self.observed]
 
     @property
     def used(self) -> list[Hashable]:
@@ -48,13 +49,18 @@ def assign_roles(
 ) -> Roles:
     """Check the names, and fill in the defaults."""
     slopes = source.names("regressors", regressors)
-    if not slopes:
-        raise PanelError("regressors is empty. Name at least one column.")
+    if not slopes and (threshold is None or not intercept):
+        raise PanelError(
+            "regressors is empty. Name at least one column; or, for a shift of the intercept "
+            "alone, give threshold= and keep intercept=True."
+        )
+    if threshold is None and switching is not None:
+        raise PanelError("switching is given and threshold is not. Name the threshold variable.")
     roles = Roles(
         outcome,
         slopes,
         threshold,
-        _switching(source, slopes if switching is None else switching, slopes, intercept),
+        [] if threshold is None else _switching(source, switching, slopes, intercept),
         source.names("averages", slopes if averages is None else averages),
         source.names("observed", () if observed is None else observed),
         intercept,
@@ -71,6 +77,7 @@ def _switching(
     source: Columns, switching: Names, regressors: list[Hashable], intercept: bool
 ) -> list[Hashable]:
     """The switching regressors, spelt as in `regressors`."""
+    switching = (regressors or [CONSTANT]) if switching is None else switching
     spelling = {source.find(name): name for name in regressors}
     names: list[Hashable] = []
     for name in source.names("switching", switching, extra=CONSTANT):

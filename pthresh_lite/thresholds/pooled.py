@@ -1,11 +1,13 @@
 """One threshold and one threshold effect (Chapter 10)."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 
-from ..core import confidence, pooled
+from .. import cautions
+from ..core import confidence, pooled, symptoms
 from ..core.cce import project, regress
 from ..core.covariance import Estimates, estimate
 from ..core.search import Steps
@@ -38,8 +40,20 @@ class PooledFit(CommonThresholdFit):
     ) -> None:
         sample = design.sample
         best = pooled.pool(sample, steps.minimiser(), bool(design.roles.averages))
-        self._delta, unflipped = best.delta[0], np.ones((1, len(sample.y)))
-        self._delta_cov = pooled.variances(sample, best, weights, unflipped, paper)[0, 0]
+        if np.isnan(best.bread).any():
+            raise PanelError(
+                "The switched regressors are the same in every unit, so their averages absorb "
+                "them. Let a regressor switch that differs between units, or pass averages=[]."
+            )
+        terms = pooled.wald_terms(sample, best, weights, paper)
+        self._delta = best.delta[0]
+        self._delta_cov = pooled.signed_estimates(terms, np.ones((1, len(sample.y))))[1][0, 0]
+        self._doubts = [
+            *cautions.for_printed_variance(paper),
+            *cautions.for_unequal_effects(
+                0 if paper else symptoms.dispersion(best, self._delta_cov)
+            ),
+        ]
         self._n_extra_proxies = best.w_bar.shape[1]
         y = sample.y - self._delta @ sample.switched(best.gamma)
         basis, resid = project(y, sample.x, sample.mask, np.vstack([design.proxies, *best.w_bar]))
@@ -60,13 +74,34 @@ class PooledFit(CommonThresholdFit):
         return len(self._roles.regressors) + self._n_extra_proxies, len(self._delta) + 1
 
     def _leave_one_out_resid(self) -> np.ndarray:
-        return regress(self._net, None).leave_one_out_resid()
+        return self._searched_fit(self.threshold)[1] / self._room
+
+    def _searched_fit(self, gamma: float) -> tuple[pooled.Pooled, np.ndarray]:
+        """The regression of the search, which has no averages of W(gamma), and its residuals."""
+        fit = pooled.pool(self._sample, np.array([gamma]), with_averages=False)
+        if np.isnan(fit.bread).any():
+            raise PanelError("The stated threshold leaves one regime only. State another value.")
+        return fit, fit.y[0] - fit.delta[0] @ fit.w[0]
 
     def _rss_at(self, gamma: np.ndarray) -> np.ndarray:
-        rss = pooled.pool(self._sample, gamma[:1], bool(self._roles.averages)).rss
-        if np.isinf(rss[0]):
-            raise PanelError("The stated threshold leaves one regime only. State another value.")
-        return rss
+        return np.array([np.sum(self._searched_fit(gamma[0])[1] ** 2)])
+
+    @cached_property
+    def _sigma_squared(self) -> np.ndarray:
+        return np.maximum(self._steps.rss.min(axis=1) / self.nobs, 1e-200)
+
+    @cached_property
+    def _room(self) -> np.ndarray:
+        return regress(self._sample, None).room
+
+    def _corrected_moments(self, gamma: float) -> tuple[float, float]:
+        fit, resid = self._searched_fit(gamma)
+        resid, n_units = resid / np.sqrt(self._room), len(resid)
+        scores = fit.bread[0] @ fit.w[0] * resid[:, None]
+        variance = (scores @ scores.mT).sum(axis=0, keepdims=True)
+        tested, delta = np.full(n_units, gamma), np.tile(fit.delta, (n_units, 1))
+        top, local = confidence.local_moments(self._sample, tested, delta, resid)
+        return top.sum(), confidence.drift(local.sum(axis=0, keepdims=True), fit.delta, variance)
 
     def _union_limits(self, alpha: float) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = self._wald_limits(alpha)
@@ -75,6 +110,13 @@ class PooledFit(CommonThresholdFit):
             self._net, units, None, self._weights, alpha
         )
         return lower, upper
+
+    def _interval_cautions(self) -> list[str]:
+        long = self._design.if_averaged(cautions.for_long_panel)
+        return [*self._doubts, *long, *super()._interval_cautions()]
+
+    def _mean_group_cautions(self) -> list[str]:
+        return [*self._doubts, *self._regime_cautions()]
 
     def _mean_group_covariance(self) -> np.ndarray:
         # An error in the common effect moves every unit's slopes together, so it does not show

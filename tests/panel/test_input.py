@@ -71,7 +71,7 @@ def test_missing_values_give_one_warning_and_the_fit_without_them(small):
     data = small.data.astype({"x1": "Float64", "unit": "Int64"})
     data.loc[[3, 40], "x1"], data.loc[[3, 77], "y"], data.loc[99, "unit"] = pd.NA, np.nan, pd.NA
     data.loc[data["unit"] == 7, "x2"] = np.nan
-    with pytest.warns(pt.PanelWarning, match="Dropped 34 of 240 rows.*left for 7") as caught:
+    with pytest.warns(pt.PanelWarning, match="Dropped 34 of 240 rows.*left for unit 7") as caught:
         fit = refit(small, data)
     assert [warning.filename for warning in caught] == [__file__]
     assert_allclose(fit.bse, refit(small, data.dropna()).bse)
@@ -104,15 +104,15 @@ def cell(column, value):
         (lambda d: d.assign(y=np.nan), {}, "None of the 240 rows"),
         (lambda d: d[:0], {}, "None of the 0 rows"),
         (lambda d: d.assign(x2=1e9 * d["x1"] + 3), {}, "'x2' is collinear"),
-        (lambda d: d.assign(x1=d["x1"].mask(d["unit"] == 4, 0.1)), {}, "constant within 4"),
+        (lambda d: d.assign(x1=d["x1"].mask(d["unit"] == 4, 0.1)), {}, "constant within unit 4"),
         (lambda d: d.assign(x1=np.sin(d["time"])), {}, r"observed=\['x1'\]"),
         (lambda d: d.assign(z=d["x1"] ** 2), {"observed": "z"}, "differs between units"),
-        (lambda d: d.query("unit != 5 or time < 4"), {}, "Too few periods in 5"),
-        (lambda d: d.query("unit != 5 or time < 6"), {}, "Too few periods in 5"),
+        (lambda d: d.query("unit != 5 or time < 4"), {}, "Too few periods in unit 5"),
+        (lambda d: d.query("unit != 5 or time < 6"), {}, "Too few periods in unit 5"),
         (
             lambda d: d.assign(q=d["x2"] * (d["unit"] != 6)),
             {"threshold": "q"},
-            "variation within 6",
+            "variation within unit 6",
         ),
         (lambda d: d.assign(q=d["time"] == 3), {"threshold": "q"}, "No candidate.*ties"),
         (lambda d: d.assign(y=d["x1"] - d["x2"]), {}, "fitted exactly"),

@@ -112,7 +112,7 @@ def test_summaries_of_units(small):
     assert list(groups.loc[("odd", "x1")]) == pytest.approx([odd.mean(), stats.sem(odd), 4])
     assert fit.describe([1, 3, 5, 7]).loc["x1", "max"] == odd.max()
     assert fit.quantiles([0.5]).loc["threshold", 0.5] == pytest.approx(fit.thresholds.median())
-    with pytest.raises(pt.PanelError, match="lacks 1, 2"):
+    with pytest.raises(pt.PanelError, match="lacks units 1, 2"):
         fit.group_means({0: "a"})
 
 

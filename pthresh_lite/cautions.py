@@ -1,0 +1,166 @@
+"""When a result is printed with a caution, and what it says. "What to trust" has the evidence.
+
+Each function returns a list of one caution or of none. The limits are rules of thumb, set where
+the simulations of that appendix begin to fall short.
+"""
+
+import numpy as np
+from scipy import stats
+
+
+def _if(doubtful: object, text: str) -> list[str]:
+    return [text] if doubtful else []
+
+
+def for_imposed(imposed: np.ndarray) -> list[str]:
+    return _if(
+        imposed.any(),
+        "a threshold with one candidate was imposed, not estimated, so it has no confidence set "
+        "and no test. Use grid=None to estimate it.",
+    )
+
+
+def for_persistent_slopes(errors: float, regressors: float) -> list[str]:
+    return _if(
+        errors * regressors > 0.2,
+        f"the residuals and the regressors are both persistent (autocorrelations {errors:.2f} and "
+        f"{regressors:.2f}). A few lags of Newey-West miss much of that, and 95% intervals can "
+        "cover under 80%.",
+    )
+
+
+def for_persistent_regimes(errors: float, threshold_variable: float) -> list[str]:
+    return _if(
+        errors * threshold_variable > 0.3,
+        "the residuals and the threshold variable are both persistent (autocorrelations "
+        f"{errors:.2f} and {threshold_variable:.2f}). A slow swing in the errors then passes for "
+        "a regime, so thresholds look surer than they are.",
+    )
+
+
+def for_unbounded_sets(share: float) -> list[str]:
+    return _if(
+        share > 0.5,
+        f"{share:.0%} of the units cannot bound their threshold on either side. Intervals for "
+        "effects this weak cover too seldom, and one that excludes zero is no test (Chapter 9).",
+    )
+
+
+def for_weak_effects(mean_f: float) -> list[str]:
+    return _if(
+        mean_f < 2.5,
+        f"single units barely see their effects (mean F statistic {mean_f:.1f}), so the threshold "
+        "is uncertain. The mean group treats it as known, and its intervals are too short.",
+    )
+
+
+def for_unit_mean_group() -> list[str]:
+    return [
+        "a mean over unit thresholds is biased, because every unit's search favours a large "
+        "effect, and more units do not help. Its 95% interval can cover 60% or less (Chapter 8). "
+        "Use it as a description, and fit_semi_homogeneous() for inference."
+    ]
+
+
+def for_shared_error(ratio: float) -> list[str]:
+    return _if(
+        ratio > 1.5,
+        "the units' estimates err together, which their spread cannot show. A standard error may "
+        f"need multiplying by {np.sqrt(max(ratio, 1)):.1f} or more. Average more variables, the "
+        "switched regressor among them (Chapter 12).",
+    )
+
+
+def for_few_units(n_units: int) -> list[str]:
+    return _if(n_units < 12, f"{n_units} units are too few for the normal law of a mean group.")
+
+
+def for_chi_squared(stat: float, df: int, n_units: int) -> list[str]:
+    """The chi-squared law ignores the noise in a covariance of N units; Hotelling's F does not."""
+    if n_units <= df:
+        return []
+    pvalue, size = stats.f.sf(
+        np.array([stat, stats.chi2.isf(0.1, df)]) * (n_units - df) / (df * (n_units - 1)),
+        df,
+        n_units - df,
+    )
+    return _if(
+        size > 0.125,
+        f"with {n_units} units the chi-squared p-value is too small. Hotelling's F law gives "
+        f"{pvalue:.3f}.",
+    )
+
+
+def for_long_series(n_units: int, n_periods: int) -> list[str]:
+    return _if(
+        np.sqrt(n_periods) > n_units / 2,
+        f"{n_units} units are few for {n_periods} periods. What the averages leave of the factors "
+        "can bias a unit's estimates by more than their standard errors (Chapter 5).",
+    )
+
+
+def for_long_panel(n_units: int, n_periods: int) -> list[str]:
+    return _if(
+        n_periods > 4 * n_units,
+        f"T = {n_periods} is far above N = {n_units}. The bias from the averages is then large "
+        "beside the error of anything pooled over units (Chapters 10 and 12).",
+    )
+
+
+def for_unequal_effects(ratio: float) -> list[str]:
+    return _if(
+        ratio > 1.6,
+        f"the units' pulls on the effect vary {ratio:.1f} times as much as its standard error "
+        "allows: the effects differ, or the errors are persistent. The intervals are too short. "
+        "Prefer the mean group of fit_semi_homogeneous().",
+    )
+
+
+def for_printed_variance(used: bool) -> list[str]:
+    return _if(
+        used, 'variance="paper" can be a third too small in its standard error (Chapter 10).'
+    )
+
+
+def for_wald_intervals(used: bool, n_periods: int) -> list[str]:
+    return _if(
+        used and n_periods < 500,
+        'method="wald" covers too seldom in a short panel. The default does better (Chapter 5).',
+    )
+
+
+def for_small_eta(ratio: float, default: str) -> list[str]:
+    return _if(
+        ratio > 1.4,
+        f'the default, eta="{default}", makes eta squared {ratio:.1f} times as large as this, so '
+        "the threshold is less sure than it looks here.",
+    )
+
+
+def for_wild_bootstrap(errors: float) -> list[str]:
+    return _if(
+        errors > 0.25,
+        f'the residuals are persistent (autocorrelation {errors:.2f}), which bootstrap="wild" '
+        "ignores. It can reject a third of true nulls at the 10% level (Chapter 9).",
+    )
+
+
+def for_dependence_test(
+    method: str, of_residuals: bool, persistence: float, n_units: int, n_periods: int
+) -> list[str]:
+    plain = method == "pesaran"
+    return [
+        *_if(
+            plain and of_residuals,
+            'the plain statistic rejects correct CCE models. For residuals use method="enhanced".',
+        ),
+        *_if(
+            abs(persistence) > 0.25,
+            f"the series are persistent (autocorrelation {persistence:.2f}), so independent units "
+            "look correlated too often. Test their AR(1) innovations (Chapter 13).",
+        ),
+        *_if(
+            not plain and n_periods > 4 * n_units,
+            f"with T = {n_periods} far above N = {n_units}, this test rejects too often.",
+        ),
+    ]
