@@ -64,10 +64,18 @@ def for_unit_mean_group() -> list[str]:
 
 def for_shared_error(ratio: float) -> list[str]:
     return _if(
-        ratio > 1.5,
+        ratio > 1.3,
         "the units' estimates err together, which their spread cannot show. A standard error may "
         f"need multiplying by {np.sqrt(max(ratio, 1)):.1f} or more. Average more variables, the "
         "switched regressor among them (Chapter 12).",
+    )
+
+
+def for_shared_pooled_error(ratio: float) -> list[str]:
+    return _if(
+        ratio > 1.5,
+        f"the units' scores move together, and their sum varies {ratio:.1f} times as much as "
+        "independent units allow. The pooled effect is less sure than it looks (Chapter 10).",
     )
 
 
@@ -145,6 +153,15 @@ def for_wild_bootstrap(errors: float) -> list[str]:
     )
 
 
+def for_common_test(errors: float, threshold_variable: float, unevenness: float) -> list[str]:
+    return _if(
+        errors > 0.3 and (unevenness > 0.25 or threshold_variable > 0.7),
+        f"the residuals are persistent (autocorrelation {errors:.2f}), and either heteroskedastic "
+        "or paired with a persistent threshold variable. The test then rejects 15% to 20% of true "
+        "nulls at the 10% level.",
+    )
+
+
 def for_dependence_test(
     method: str, of_residuals: bool, persistence: float, n_units: int, n_periods: int
 ) -> list[str]:
@@ -153,6 +170,11 @@ def for_dependence_test(
         *_if(
             plain and of_residuals,
             'the plain statistic rejects correct CCE models. For residuals use method="enhanced".',
+        ),
+        *_if(
+            not plain and of_residuals and n_periods < 100,
+            "on the residuals of a short panel this test rejects about 15% of true nulls at the "
+            "10% level.",
         ),
         *_if(
             abs(persistence) > 0.25,

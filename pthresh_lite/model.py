@@ -10,7 +10,8 @@ from scipy import stats
 
 from . import cautions
 from .core import bootstrap as resampling
-from .core import heterogeneity, symptoms
+from .core import heterogeneity, pooled, symptoms
+from .core.cce import regress
 from .errors import MOST_DRAWS, PanelError, Seed, check_choice, check_count, generator, listing
 from .panel import checks
 from .panel.arrays import build_panel
@@ -239,6 +240,8 @@ class ThresholdModel:
         check_common_candidates(wald, gamma[0], gamma[-1])
         details = {"threshold": float(gamma[np.nanargmax(wald)]), "draws": draws}
         stat, doubts = np.nanmax(wald), self._design.if_averaged(cautions.for_long_panel)
+        peak = pooled.pool(self.sample, np.array([details["threshold"]]), bool(self.averages))
+        doubts += cautions.for_shared_pooled_error(symptoms.pooled_sharing(peak, weights))
         return HypothesisTest("Pooled sup-Wald", "no threshold", stat, pvalue, details, doubts)
 
     def common_threshold_test(
@@ -267,4 +270,14 @@ class ThresholdModel:
             searches, draws, generator(rng), bar
         )
         details = {"threshold": float(common.minimiser()[0]), "shift": shift, "draws": draws}
-        return HypothesisTest("Sum of LR", "one threshold for all units", stat, pvalue, details)
+        fit, mask = (
+            regress(self.sample, np.full(len(own.rss), details["threshold"])),
+            self.panel.mask,
+        )
+        doubts = cautions.for_common_test(
+            symptoms.persistence(fit.resid, mask),
+            symptoms.persistence(self.sample.q, mask),
+            heterogeneity.error_spread(self.sample, fit.resid)[mask].std(),
+        )
+        null = "one threshold for all units"
+        return HypothesisTest("Sum of LR", null, stat, pvalue, details, doubts)

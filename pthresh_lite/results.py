@@ -173,6 +173,11 @@ class Fit(Displayed):
         margin = stats.norm.isf(alpha / 2) * self.bse.to_numpy()
         return self._estimates.params - margin, self._estimates.params + margin
 
+    def cov_params(self, unit: Hashable) -> Table:
+        """One unit's sandwich covariance matrix, whose diagonal gives its `bse`."""
+        terms, matrix = self.params.columns, self._estimates.covariance[self._position(unit)]
+        return Table(matrix, index=terms, columns=terms, copy=True)
+
     def _union_limits(self, alpha: float) -> tuple[np.ndarray, np.ndarray]:
         return union_intervals(
             self._sample, np.arange(len(self._units)), None, self._weights, alpha

@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from html import escape
+from os import PathLike
+from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
@@ -87,14 +89,22 @@ class Table(pd.DataFrame):
         return html and f'<div class="tex2jax_ignore mathjax_ignore">{html}{notes}</div>'
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
-        """`DataFrame.to_latex`, with labels escaped, and three decimals unless they show 0."""
+        """`DataFrame.to_latex`, with labels escaped, three decimals and cautions as comments."""
         frame = self._printed()
         if options.pop("escape", True):
             frame = _relabel(frame, _escape)
             if options.get("columns") is not None:
                 options["columns"] = [_escape(name) for name in options["columns"]]
         defaults: dict[str, Any] = {"float_format": _rounded, "na_rep": "", "multirow": False}
-        return frame.to_latex(buf, escape=False, **(defaults | options))
+        text = frame.to_latex(escape=False, **(defaults | options))
+        text += "".join(f"% Caution: {' '.join(caution.split())}\n" for caution in self.cautions)
+        if buf is None:
+            return text
+        if isinstance(buf, str | PathLike):
+            Path(buf).expanduser().write_text(text, encoding=options.get("encoding") or "utf-8")
+        else:
+            buf.write(text)
+        return None
 
     def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[misc]
         """`DataFrame.to_excel`, but a label such as `=A1` is stored as text, not as a formula."""

@@ -1,5 +1,6 @@
 """A caution is printed where the design calls for it, and not in a kind design."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -27,6 +28,7 @@ CASES = {
     "far above": ({"n_units": 8}, lambda p: p.model(grid=5).pooled_linearity_test(9, rng=0)),
     "effects differ": ({"delta_sd": 1}, lambda p: p.model(trim=0).fit_pooled()),
     "times as large": ({"delta": 0.15}, lambda p: common(p).threshold_set(eta="kernel")),
+    "15% to 20%": (SLOW, lambda p: p.model(trim=0).common_threshold_test(9, rng=0)),
     "ignores": (SLOW, lambda p: p.model().unit_linearity_tests(9, "wild", 0)),
     "innovations": (SLOW, lambda p: pt.cd_test(common(p).resid, method="weighted", rng=0)),
 }
@@ -50,3 +52,14 @@ def test_the_mean_over_unit_thresholds_warns_and_says_so_when_printed(small):
     means = fit.group_means(dict.fromkeys(range(8), "all"))
     for result in (group, group.wald_test(), fit.cross_section_bootstrap(19, rng=0), means):
         assert "biased" in repr(result)
+
+
+@pytest.mark.parametrize("related", [True, False])
+def test_pooled_results_notice_a_shock_that_the_averages_cannot_remove(related):
+    panel = pt.simulate_panel(200, 60, delta=0, loading_sd=0.8, outcome_factor=0.01, rng=0)
+    loadings = panel.truth.regressor_loadings[:: 1 if related else -1, 0, 0]
+    panel.data["y"] += 3 * np.outer(loadings, panel.truth.factors[:, -1]).ravel()
+    model = panel.model(grid=[0.9, 1.1])
+    test = model.pooled_linearity_test(9, rng=0, support="pooled")
+    for result in (test, model.fit_pooled(support="pooled").conf_int()):
+        assert any("move together" in caution for caution in result.cautions) == related

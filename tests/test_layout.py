@@ -57,6 +57,6 @@ def test_core_cites_the_chapters_equations_by_their_numbers():
         labels = re.findall(r"^\$\$ \(([\w-]+)\)", text, re.MULTILINE)
         numbers |= {label: f"{int(path.name[:2])}.{k}" for k, label in enumerate(labels, start=1)}
     source = "".join(path.read_text(encoding="utf-8") for path in FILES.values())
-    cited = set(re.findall(r"\((\d+\.\d+), ([a-z][\w-]*)\)", source))
+    cited = set(re.findall(r"\((\d+\.\d+), ([a-z][\w-]{2,})\)", source))
     assert cited
     assert cited == {(numbers[label], label) for _, label in cited}

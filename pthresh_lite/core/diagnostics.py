@@ -9,7 +9,7 @@ FEWEST_SHARED_PERIODS = 3
 
 
 def dependence_sums(values: Array, mask: Array, signs: Array) -> tuple[float, float, int]:
-    """The sums over pairs in (11.2, weighted-cd), for N x T values, on shared periods.
+    """The sums over pairs in (11.4, weighted-cd), for N x T values, on shared periods.
 
     Returns the sum of s_i s_j sqrt(T_ij) rho_ij, the sum of the |rho_ij| that are too large to
     be noise, and the number of pairs that have a correlation. Products with the mask replace a loop
@@ -57,7 +57,7 @@ def chained_average(y: Array, mask: Array) -> Array:
 
 
 def cadf_statistics(y: Array, mask: Array, lags: int, trend: bool) -> Array:
-    """N t ratios of the lagged level in (11.3, cadf), for an N x T variable.
+    """N t ratios of the lagged level in (11.5, cadf), for an N x T variable.
 
     The level comes last in an orthonormal basis, which replaces inverting X'X for each unit.
     """

@@ -44,7 +44,7 @@ class TwoSearches:
         self._places = np.searchsorted(in_order, self._common_starts, side="right") - 1
 
     def __call__(self, y: Array) -> tuple[Array, Array]:
-        """B statistics (11.1, common-test) and B common thresholds, for B x N x T outcomes."""
+        """B statistics (11.2, common-test) and B common thresholds, for B x N x T outcomes."""
         u = annihilate(y.swapaxes(0, 1), self.sample.basis).swapaxes(0, 1)
         s = np.cumsum(u.reshape(len(u), -1)[:, self._order][:, :, None] * self._w, axis=-1)
         explained = np.einsum("bnjt,njkt,bnkt->bnt", s[..., :-1], self._inverse, s[..., :-1])
@@ -114,7 +114,7 @@ class CommonThresholdWorld:
 def common_threshold_test(
     searches: TwoSearches, draws: int, rng: np.random.Generator, track: Track
 ) -> tuple[float, float, float]:
-    """The statistic, its p-value (11.2, double-bootstrap), and the shift that was added to draws.
+    """The statistic, its p-value (11.3, double-bootstrap), and the shift that was added to draws.
 
     The bootstrap gets each unit's mean slightly wrong, and the errors add up over units. Treating
     some draws as data and bootstrapping them in turn shows by how much.

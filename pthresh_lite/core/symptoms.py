@@ -42,3 +42,15 @@ def dispersion(pooled: Pooled, covariance: Array) -> float:
     w, delta = pooled.w[0], pooled.delta[0]
     pulls = (pooled.pulls[0] - w @ w.mT @ delta) @ pooled.bread[0]
     return float(np.max((pulls**2).sum(axis=0) / np.maximum(np.diag(covariance), 1e-300)))
+
+
+def pooled_sharing(pooled: Pooled, weights: Array) -> float:
+    """The pooled effect's variance if units may be correlated, over (10.2, pooled-variance).
+
+    This is the largest over the r effects, for a pooled regression at one candidate.
+    """
+    resid = pooled.y[0] - pooled.delta[0] @ pooled.w[0]
+    scores, weights = pooled.bread[0] @ pooled.w[0] * resid[:, None], weights.max(axis=0)[None]
+    together = newey_west(scores.sum(axis=0, keepdims=True), weights)[0]
+    apart = newey_west(scores, weights).sum(axis=0)
+    return float(np.max(np.diag(together) / np.maximum(np.diag(apart), 1e-300)))

@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
+from scipy import stats
 
 from .. import cautions
 from ..core import confidence, pooled, symptoms
 from ..core.cce import project, regress
-from ..core.covariance import Estimates, estimate
+from ..core.covariance import Estimates, estimate, newey_west
 from ..core.search import Steps
 from ..errors import PanelError
 from ..panel.design import Design
@@ -25,7 +26,8 @@ class PooledFit(CommonThresholdFit):
 
     Attributes:
         delta: The pooled threshold effect, by term.
-        delta_bse: Its standard errors, which assume that the effect really is common.
+        delta_bse: Its standard errors, which assume that the effect really is common. The default
+            intervals and the mean group widen them a little, by using leave-one-out residuals.
     """
 
     _title = "Pooled threshold effect"
@@ -50,6 +52,7 @@ class PooledFit(CommonThresholdFit):
         self._delta_cov = pooled.signed_estimates(terms, np.ones((1, len(sample.y))))[1][0, 0]
         self._doubts = [
             *cautions.for_printed_variance(paper),
+            *cautions.for_shared_pooled_error(symptoms.pooled_sharing(best, weights)),
             *cautions.for_unequal_effects(
                 0 if paper else symptoms.dispersion(best, self._delta_cov)
             ),
@@ -58,6 +61,9 @@ class PooledFit(CommonThresholdFit):
         y = sample.y - self._delta @ sample.switched(best.gamma)
         basis, resid = project(y, sample.x, sample.mask, np.vstack([design.proxies, *best.w_bar]))
         self._net = replace(sample, y=y, basis=basis, resid=resid)
+        # Residuals are smaller than errors (Chapter 5). The default intervals allow for that.
+        scores = best.bread[0] @ best.w[0] * regress(self._net, None).leave_one_out_resid()[:, None]
+        self._careful_cov = self._delta_cov if paper else newey_west(scores, weights).sum(axis=0)
         super().__init__(model, design, weights, steps)
         self.delta = self.params.iloc[0, len(design.roles.regressors) :].rename("delta")
         self.delta_bse = self.bse.iloc[0, len(design.roles.regressors) :].rename("std_error")
@@ -104,12 +110,11 @@ class PooledFit(CommonThresholdFit):
         return top.sum(), confidence.drift(local.sum(axis=0, keepdims=True), fit.delta, variance)
 
     def _union_limits(self, alpha: float) -> tuple[np.ndarray, np.ndarray]:
-        lower, upper = self._wald_limits(alpha)
-        units, own = np.arange(len(self._units)), len(self._roles.regressors)
-        lower[:, :own], upper[:, :own] = confidence.union_intervals(
-            self._net, units, None, self._weights, alpha
-        )
-        return lower, upper
+        units = np.arange(len(self._units))
+        lower, upper = confidence.union_intervals(self._net, units, None, self._weights, alpha)
+        margin = stats.norm.isf(alpha / 2) * np.sqrt(np.diag(self._careful_cov))
+        effects = np.tile(self._delta, (len(units), 1))
+        return np.hstack([lower, effects - margin]), np.hstack([upper, effects + margin])
 
     def _interval_cautions(self) -> list[str]:
         long = self._design.if_averaged(cautions.for_long_panel)
@@ -124,7 +129,7 @@ class PooledFit(CommonThresholdFit):
         influence, r = regress(self._net, None).influence, len(self._delta)
         shift = (influence @ self._sample.switched(self._gamma).mT).mean(axis=0)
         passed_on = np.vstack([-shift, np.eye(r)])
-        return super()._mean_group_covariance() + passed_on @ self._delta_cov @ passed_on.T
+        return super()._mean_group_covariance() + passed_on @ self._careful_cov @ passed_on.T
 
     def cross_section_bootstrap(self, *args: Any, **options: Any) -> NoReturn:
         """Refused: the bootstrap is of a mean group, and a pooled effect is not one."""

@@ -53,7 +53,7 @@ def test_the_test_does_each_regression_once(small, monkeypatch):
     monkeypatch.setattr(bootstrap, "DRAW_CELLS", 80)
     monkeypatch.setattr(bootstrap, "CANDIDATES_AT_ONCE", 2)
     assert model.pooled_linearity_test(99, rng=0).pvalue == expected
-    assert done == list(model.grid)
+    assert done[:-1] == list(model.grid)  # the last is the peak again, for its caution
 
 
 def test_a_slow_test_says_so_first_and_the_fit_needs_no_limit(small, monkeypatch):
