@@ -27,6 +27,7 @@ pdf: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/chapters.py
+	$(BIN)/python benchmarks/trust.py
 	$(BIN)/python benchmarks/interval_coverage.py
 	$(BIN)/python benchmarks/size_and_power.py
 	$(BIN)/python benchmarks/peer.py

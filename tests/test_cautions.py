@@ -57,7 +57,7 @@ def test_the_mean_over_unit_thresholds_warns_and_says_so_when_printed(small):
 @pytest.mark.parametrize("related", [True, False])
 def test_pooled_results_notice_a_shock_that_the_averages_cannot_remove(related):
     panel = pt.simulate_panel(200, 60, delta=0, loading_sd=0.8, outcome_factor=0.01, rng=0)
-    loadings = panel.truth.regressor_loadings[:: 1 if related else -1, 0, 0]
+    loadings = panel.truth.regressor_loadings[:: 1 if related else -1, 0, 1]
     panel.data["y"] += 3 * np.outer(loadings, panel.truth.factors[:, -1]).ravel()
     model = panel.model(grid=[0.9, 1.1])
     test = model.pooled_linearity_test(9, rng=0, support="pooled")
