@@ -23,6 +23,7 @@ PAPER_COUNTRIES = (  # noqa: SIM905
 ).split()
 SERIES_7 = ["kc", "kg", "ki", "openk", "cc", "cg", "ci", "openc"]
 SERIES_9 = ["csh_c", "csh_g", "csh_i", "csh_x", "csh_m"]
+SERIES_GROWTH = ["rgdpna", "pop", "pl_c", "xr", "csh_i"]
 FIRST_YEAR, LAST_YEAR = 1951, 2000
 
 
@@ -66,14 +67,21 @@ def extract_9(table: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
+def extract_growth(table: pd.DataFrame) -> pd.DataFrame:
+    """Every country's complete years from 1960, for growth and inflation."""
+    rows = table[table["year"] >= 1960].dropna(subset=SERIES_GROWTH)
+    return rows[["country", "isocode", "year", *SERIES_GROWTH]]
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Rebuild pwt71.csv and pwt91.csv.")
+    parser = argparse.ArgumentParser(description="Rebuild the extracts of the Penn World Table.")
     parser.add_argument("library", type=Path, help="the folder that holds pwt/ and pwt9/")
     parser.add_argument("--into", type=Path, default=Path(__file__).parent)
     args = parser.parse_args()
     seven = extract_7(read_lazy_data(args.library / "pwt" / "data", "pwt7.1"))
-    nine = extract_9(read_lazy_data(args.library / "pwt9" / "data", "pwt9.1"), seven)
-    for name, rows in {"pwt71.csv": seven, "pwt91.csv": nine}.items():
+    whole = read_lazy_data(args.library / "pwt9" / "data", "pwt9.1")
+    extracts = {"pwt71.csv": seven, "pwt91.csv": extract_9(whole, seven)}
+    for name, rows in (extracts | {"pwt91-growth.csv": extract_growth(whole)}).items():
         rows = rows.sort_values(["isocode", "year"])
         rows.to_csv(args.into / name, index=False, float_format="%.10g", lineterminator="\n")
         print(f"{name}: {rows['isocode'].nunique()} countries, {len(rows)} rows")

@@ -75,7 +75,7 @@ def for_shared_pooled_error(ratio: float) -> list[str]:
     return _if(
         ratio > 1.5,
         f"the units' scores move together, and their sum varies {ratio:.1f} times as much as "
-        "independent units allow. The pooled effect is less sure than it looks (Chapter 10).",
+        "independent units allow. What is pooled is less sure than it looks (Chapter 10).",
     )
 
 
@@ -185,4 +185,84 @@ def for_dependence_test(
             not plain and n_periods > 4 * n_units,
             f"with T = {n_periods} far above N = {n_units}, this test rejects too often.",
         ),
+    ]
+
+
+def for_common_lag(lagged: bool, mask: np.ndarray) -> list[str]:
+    n_units, n_periods = len(mask), mask.sum() / len(mask)
+    return _if(
+        lagged and n_periods < max(50, 2 * n_units),
+        f"with common slopes and {n_periods:.0f} periods a unit, the lagged outcome leaves a bias "
+        "of order 1/T, which is not corrected and can be many standard errors large (Chapter 17). "
+        "The mean group of a ThresholdModel corrects it.",
+    )
+
+
+def for_pooled_lag(switches: bool) -> list[str]:
+    return _if(
+        switches,
+        "the lagged outcome switches, so the pooled effect has a bias of order 1/T that neither "
+        "the estimate nor the bootstrap allows for (Chapter 17).",
+    )
+
+
+def for_factor_beside_lag(correlation: float) -> list[str]:
+    return _if(
+        correlation > 0.15,
+        f"the residuals share a factor (mean correlation {correlation:.2f}). If it is persistent, "
+        "it biases the lag's coefficient in a way that is not corrected (Chapter 17).",
+    )
+
+
+def for_trending_regimes(threshold_variable: float) -> list[str]:
+    return _if(
+        threshold_variable > 0.65,
+        f"the threshold variable is persistent (autocorrelation {threshold_variable:.2f}), so "
+        "units may change regime at about the same time, and any shock that they share then "
+        "passes for a threshold effect. Check with time_effects=True.",
+    )
+
+
+def for_no_long_run(unstable: bool) -> list[str]:
+    return _if(unstable, "where the lags' coefficients add up to one or more there is no long run.")
+
+
+def for_unit_standard_errors() -> list[str]:
+    return [
+        "a unit's standard errors treat its threshold as known, and are too small in a short "
+        "panel. For intervals use conf_int() (Chapter 5)."
+    ]
+
+
+def for_few_clusters(clustered: bool, n_units: int) -> list[str]:
+    return _if(clustered and n_units < 20, f"{n_units} units are few for clustered errors.")
+
+
+def for_unclustered(ratio: float) -> list[str]:
+    return _if(
+        ratio > 1.6,
+        f'cov="cluster" makes a variance {ratio:.1f} times as large: the errors are persistent, or '
+        "the slopes differ. These intervals are too short.",
+    )
+
+
+def for_slope_test(errors: float, lean: float, correlation: float, dynamic: bool) -> list[str]:
+    """`lean` is the mean that heteroskedasticity alone gives the statistic."""
+    return [
+        *_if(
+            errors > 0.1,
+            f"the residuals are persistent (autocorrelation {errors:.2f}). This test assumes that "
+            "they are not, and can then reject common slopes nearly always (Chapter 16).",
+        ),
+        *_if(
+            lean > 0.3,
+            "the errors' variance depends on the regressors, which by itself adds about "
+            f"{lean:.1f} to the statistic (Chapter 16).",
+        ),
+        *_if(
+            correlation > 0.06,
+            f"the residuals share a factor (mean correlation {correlation:.2f}), which makes the "
+            "units' estimates differ more than this test allows.",
+        ),
+        *_if(dynamic, "this test's correction for short panels assumes exogenous regressors."),
     ]

@@ -1,10 +1,12 @@
-"""The data of the Feldstein-Horioka application, from the Penn World Table."""
+"""The data of the two applications, from the Penn World Table."""
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from .errors import PanelError, check_choice
+from .errors import PanelError, check_choice, check_count
+from .panel.lags import lag
 
 _PACKAGED = Path(__file__).parent / "data"
 # A wheel carries the files inside the package; an editable install uses the checkout's.
@@ -59,3 +61,39 @@ def feldstein_horioka(
             raise PanelError(f"years must be (first, last) within {first} to {last}, not {years}.")
         data = data[data["year"].between(*years)]
     return data.reset_index(drop=True)
+
+
+def inflation_growth(*, least_years: int = 40) -> pd.DataFrame:
+    """Growth, inflation and investment from 1961 to 2017, from version 9.1 (Chapter 18).
+
+    Growth is 100 times the change in the log of real GDP per head. Inflation is the same for the
+    price level of household consumption in national currency, `pl_c * xr`. It is derived, not a
+    consumer price index, and it has outliers. Investment is in percent of GDP.
+
+    Args:
+        least_years: Keep the countries that have at least this many complete years.
+
+    Returns:
+        The columns country, isocode, year, growth, inflation and investment.
+
+    Example:
+        >>> inflation_growth().shape
+        (8465, 6)
+    """
+    check_count("least_years", least_years, 1, 57)
+    raw = pd.read_csv(_FOLDER / "pwt91-growth.csv")
+    raw["output"], raw["prices"] = (
+        np.log(raw["rgdpna"] / raw["pop"]),
+        np.log(raw["pl_c"] * raw["xr"]),
+    )
+    growth, inflation = (
+        100 * (raw[name] - lag(raw, name, unit="isocode", time="year"))
+        for name in ("output", "prices")
+    )
+    data = raw[["country", "isocode", "year"]].assign(
+        growth=growth, inflation=inflation, investment=100 * raw["csh_i"]
+    )
+    data = data.dropna()
+    return data[data.groupby("isocode")["year"].transform("size") >= least_years].reset_index(
+        drop=True
+    )

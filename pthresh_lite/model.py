@@ -1,31 +1,25 @@
 """`ThresholdModel`, the front door: it checks the specification, calls core/, wraps the answer."""
 
-from collections.abc import Hashable
 from functools import partial
-from typing import Literal
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
 from . import cautions
 from .core import bootstrap as resampling
 from .core import heterogeneity, pooled, symptoms
 from .core.cce import regress
-from .errors import MOST_DRAWS, PanelError, Seed, check_choice, check_count, generator, listing
+from .errors import MOST_DRAWS, PanelError, Seed, check_choice, check_count, generator
 from .panel import checks
-from .panel.arrays import build_panel
-from .panel.candidates import Candidates, Grid, check_common_candidates
-from .panel.columns import Columns, Names
-from .panel.design import Design
-from .panel.roles import assign_roles
+from .panel.candidates import check_common_candidates
 from .progress import track
 from .results import Fit
+from .specification import Model
 from .tables import HypothesisTest, Table
 from .thresholds import HeterogeneousFit, PooledFit, SemiHomogeneousFit
 
 
-class ThresholdModel:
+class ThresholdModel(Model):
     """A panel threshold regression with unit slopes and interactive fixed effects.
 
     Args:
@@ -52,6 +46,10 @@ class ThresholdModel:
         intercept: Whether every unit has an intercept of its own.
         n_factors: Regularised CCE: keep this many principal components of the averages, or
             `"auto"` to choose by eigenvalue ratio. `None` keeps the averages as they are.
+        outcome_lags: How many lags of the outcome to add as regressors, named like `"y(-1)"`
+            (Chapter 17). They are not averaged, and switch only if `switching` names them. Rows
+            whose lags fall on a gap or on an incomplete row are used as lags only. The errors
+            must then be serially uncorrelated.
 
     Attributes:
         n_factors: The number of components kept, or `None`.
@@ -67,53 +65,8 @@ class ThresholdModel:
         11.038
     """
 
-    def __init__(
-        self,
-        data: pd.DataFrame,
-        *,
-        outcome: Hashable,
-        regressors: Names = (),
-        threshold: Hashable = None,
-        switching: Names = None,
-        unit: Hashable = None,
-        time: Hashable = None,
-        regime: Literal["below", "above"] = "below",
-        scale: Literal["level", "percentile"] = "level",
-        trim: float = 0.10,
-        grid: Grid = None,
-        averages: Names = None,
-        observed: Names = (),
-        intercept: bool = True,
-        n_factors: int | Literal["auto"] | None = None,
-    ) -> None:
-        source = Columns(data)
-        roles = assign_roles(
-            source,
-            outcome=outcome,
-            regressors=regressors,
-            threshold=threshold,
-            switching=switching,
-            averages=averages,
-            observed=observed,
-            intercept=intercept,
-        )
-        self.panel = build_panel(source, roles.used, unit, time)
-        self._design = Design(self.panel, roles, regime, scale, n_factors)
-        self._candidates = Candidates(self._design, trim, grid)
-        self.outcome, self.regressors, self.threshold = outcome, roles.regressors, threshold
-        self.switching, self.averages = roles.switching, roles.averages
-        self.observed, self.intercept = roles.observed, intercept
-        self.regime, self.scale, self.trim, self.grid = regime, scale, trim, self._candidates.grid
-        self.n_factors, self.eigenvalues = self._design.n_factors, self._design.eigenvalues
+    def _prepare(self) -> None:
         self.sample = self._design.sample
-
-    def __repr__(self) -> str:
-        sign = ">=" if self.regime == "above" else "<="
-        regime = f"regime {self.threshold!r} {sign} gamma" if self.switching else "no threshold"
-        return (
-            f"ThresholdModel({self.outcome!r} on {listing(self.regressors) or 'a constant'}; "
-            f"{regime}; {len(self.panel.units)} units, {len(self.panel.periods)} periods)"
-        )
 
     def fit_linear(self, cov: str = "hac", bandwidth: int | None = None) -> Fit:
         """CCE without a threshold (Chapter 2).
@@ -164,7 +117,7 @@ class ThresholdModel:
     def unit_linearity_tests(
         self,
         draws: int = 999,
-        bootstrap: str = "ar",
+        bootstrap: str | None = None,
         rng: Seed = None,
         *,
         cov: str = "hac",
@@ -175,7 +128,8 @@ class ThresholdModel:
 
         Args:
             draws: The number of bootstrap draws.
-            bootstrap: `"ar"` allows AR(1) errors; `"wild"` assumes no serial correlation.
+            bootstrap: `"ar"` allows AR(1) errors; `"wild"` assumes no serial correlation. The
+                default is `"ar"`, or `"wild"` in a model with `outcome_lags`.
             rng: A seed or a NumPy Generator.
             cov: As in `fit_linear`.
             bandwidth: As in `fit_linear`.
@@ -185,7 +139,13 @@ class ThresholdModel:
             By unit, the sup-Wald `stat`, its `pvalue`, and Benjamini and Hochberg's `pvalue_fdr`.
         """
         check_count("draws", draws, 1, MOST_DRAWS)
+        bootstrap = ("wild" if self.outcome_lags else "ar") if bootstrap is None else bootstrap
         check_choice("bootstrap", bootstrap, ["ar", "wild"])
+        if self.outcome_lags and bootstrap == "ar":
+            raise PanelError(
+                'A lagged outcome needs serially uncorrelated errors. Use bootstrap="wild", and '
+                "add lags until the residuals have no autocorrelation."
+            )
         weights, steps = self._design.lag_weights(cov, bandwidth), self._candidates.by_unit()
         rho = np.zeros(len(weights))
         if bootstrap == "ar":
@@ -242,6 +202,7 @@ class ThresholdModel:
         stat, doubts = np.nanmax(wald), self._design.if_averaged(cautions.for_long_panel)
         peak = pooled.pool(self.sample, np.array([details["threshold"]]), bool(self.averages))
         doubts += cautions.for_shared_pooled_error(symptoms.pooled_sharing(peak, weights))
+        doubts += cautions.for_pooled_lag(self._design.roles.lag_switches)
         return HypothesisTest("Pooled sup-Wald", "no threshold", stat, pvalue, details, doubts)
 
     def common_threshold_test(
@@ -250,8 +211,9 @@ class ThresholdModel:
         """Test one threshold for all units against one for each (Chapter 11).
 
         The statistic adds up the units' likelihood ratios. Its bootstrap allows heteroskedastic
-        AR(1) errors. `details["shift"]` is what a second bootstrap added to every draw. The null
-        includes having no threshold at all, so a large p-value is no evidence for a common one.
+        AR(1) errors, or uncorrelated ones with `outcome_lags`. `details["shift"]` is what a second
+        bootstrap added to every draw. The null includes having no threshold at all, so a large
+        p-value is no evidence for a common one.
 
         Args:
             draws: The number of bootstrap draws.
@@ -263,11 +225,12 @@ class ThresholdModel:
         own, common = self._candidates.by_unit(), self._candidates.common()
         if own.imposed.all():
             raise PanelError("There is one candidate only, so nothing to compare. Widen grid.")
-        checks.check_neighbours(self.panel, "Drop those units.")
+        if not self.outcome_lags:
+            checks.check_neighbours(self.panel, "Drop those units.")
         searches = heterogeneity.TwoSearches(self.sample, self._candidates.every_split, own, common)
         bar = partial(track, label="Common threshold", show=progress)
         stat, pvalue, shift = heterogeneity.common_threshold_test(
-            searches, draws, generator(rng), bar
+            searches, draws, generator(rng), bar, serial=not self.outcome_lags
         )
         details = {"threshold": float(common.minimiser()[0]), "shift": shift, "draws": draws}
         fit, mask = (

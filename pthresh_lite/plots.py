@@ -1,9 +1,12 @@
 """The book's figure style, and the two pictures that fits draw of themselves."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+
+from .errors import PanelError, as_list
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,6 +75,19 @@ def _axes(ax: "Axes | None", height: float) -> "Axes":
     import matplotlib.pyplot as plt
 
     return plt.subplots(figsize=(7, height), layout="constrained")[1] if ax is None else ax
+
+
+def panels(ax: "Axes | Sequence[Axes] | None", count: int) -> list["Axes"]:
+    """The given axes, or `count` new ones, one above the other."""
+    import matplotlib.pyplot as plt
+
+    if ax is None:
+        size = (7, 0.8 + 2.6 * count)
+        return list(plt.subplots(count, figsize=size, layout="constrained", squeeze=False)[1][:, 0])
+    given = as_list(ax)
+    if len(given) != count:
+        raise PanelError(f"ax holds {len(given)} axes for {count} thresholds. Pass one for each.")
+    return given
 
 
 def _draw_open_ends(ax: "Axes", ends: pd.DataFrame, is_open: pd.DataFrame, y: np.ndarray) -> None:

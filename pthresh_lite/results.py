@@ -1,6 +1,7 @@
 """A fit with slopes for every unit: estimates, intervals and summaries."""
 
-from collections.abc import Hashable, Iterable, Mapping
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,13 +10,17 @@ import pandas as pd
 from scipy import stats
 
 from . import cautions, plots
+from .comparison import Column
 from .core import symptoms
 from .core.bootstrap import cross_section_draws
+from .core.cce import Regression, regress
 from .core.confidence import union_intervals
 from .core.covariance import Estimates, estimate
+from .core.dynamics import corrected_slopes
 from .errors import (
     MOST_DRAWS,
     PanelError,
+    PanelWarning,
     Seed,
     as_list,
     check_alpha,
@@ -31,6 +36,7 @@ from .mean_group import BootstrapMeanGroup, MeanGroup
 from .panel.checks import check_several_units
 from .panel.design import Design
 from .progress import track
+from .regimes import ByRegime
 from .tables import Displayed, Table
 
 if TYPE_CHECKING:
@@ -95,8 +101,61 @@ class Fit(Displayed):
         return float(np.log(self.rss / self.nobs) + penalty / self.nobs)
 
     @cached_property
+    def fitted(self) -> pd.Series:
+        """The outcome less the residual, by unit and period. It includes the proxies' part."""
+        return self._design.panel.series(self._design.y - self._estimates.resid, "fitted")
+
+    def _regression(self) -> Regression:
+        """Each unit's regression on the columns whose slopes are its own."""
+        return regress(self._sample, self._gamma)
+
+    @cached_property
+    def _averaged_params(self) -> pd.DataFrame:
+        if not self._roles.lags:
+            return self.params
+        columns, mask = self._design.lag_columns(self._gamma), self._sample.mask
+        corrected = corrected_slopes(self._regression(), self._estimates.params, columns, mask)
+        return pd.DataFrame(corrected, self.params.index, self.params.columns)
+
+    def _unit_covariance(self) -> np.ndarray:
+        return self._estimates.covariance
+
+    def _by_regime(self, mean: bool) -> tuple[ByRegime, Sequence[str]]:
+        """The mean group's estimates or the units', and the cautions that go with them."""
+        count = int(self._gamma is not None)
+        if mean:
+            group = self.mean_group
+            params, covariance = group.params.to_numpy()[None], group.cov.to_numpy()[None]
+            return ByRegime(self._design, count, params, covariance), group.cautions
+        params, covariance = self._estimates.params, self._unit_covariance()
+        doubts = cautions.for_unit_standard_errors() if self._periods.min() < 500 else []
+        return ByRegime(self._design, count, params, covariance, self._units), doubts
+
+    def long_run(self, mean: bool = True) -> Table:
+        """With `outcome_lags`: each regressor's long-run effect by regime (Chapter 17).
+
+        Args:
+            mean: True for the effect at the corrected mean coefficients. False for each unit's
+                own, which is not corrected and can be wild.
+        """
+        estimates, doubts = self._by_regime(mean)
+        table = estimates.long_run()
+        return table.with_cautions([*table.cautions, *doubts])
+
+    def _column(self) -> Column:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", PanelWarning)  # the table prints the same caution
+            group = self.mean_group
+        return Column(group.params, group.bse, [], self._design.facts("mean group"), group.cautions)
+
+    @cached_property
     def mean_group(self) -> MeanGroup:
-        """The average of the units' slopes, with the variance of Theorem 7."""
+        """The average of the units' slopes, with the variance of Theorem 7.
+
+        With `outcome_lags`, each unit's bias of order 1/T is subtracted first (Chapter 17), so
+        this is then not the mean of `params`, and the variance also allows for errors that the
+        units share.
+        """
         check_several_units(self._units, "A mean group")
         doubts = [
             *self._mean_group_cautions(),
@@ -104,18 +163,33 @@ class Fit(Displayed):
             *self._design.if_averaged(cautions.for_long_panel),
         ]
         return MeanGroup(
-            self.params.mean(), self._mean_group_covariance(), len(self._units), doubts
+            self._averaged_params.mean(), self._mean_group_covariance(), len(self._units), doubts
         )
 
     @cached_property
     def _persistence(self) -> float:
         return symptoms.persistence(self._estimates.resid, self._sample.mask)
 
+    @cached_property
+    def _shared_covariance(self) -> np.ndarray:
+        """What covariances between the units' errors add to the mean group's (Chapter 12)."""
+        fit = self._regression()
+        # With a lagged outcome this enters the variance, so it must not be too small (Chapter 5).
+        resid = fit.leave_one_out_resid() if self._roles.lags else fit.resid
+        shared = symptoms.sharing(fit.influence * resid[:, None], self._weights)
+        return np.pad(shared, (0, self.params.shape[1] - len(shared))) / len(self._units) ** 2
+
+    def _lag_cautions(self) -> list[str]:
+        together = symptoms.mean_correlation(self._estimates.resid, self._sample.mask)
+        return cautions.for_factor_beside_lag(together)
+
     def _mean_group_cautions(self) -> list[str]:
         """The doubts about a mean group that resampling the units would not remove."""
-        shared = symptoms.shared_variance(self._sample, self._gamma, self._weights)
+        if self._roles.lags:  # its covariance has the shared part in it already
+            return self._lag_cautions()
         allowed = np.maximum(np.diag(self._mean_group_covariance()), 1e-300)
-        return cautions.for_shared_error(1 + np.max(shared / allowed, initial=0))
+        ratio = 1 + np.max(np.diag(self._shared_covariance) / allowed, initial=0)
+        return cautions.for_shared_error(ratio)
 
     def _interval_cautions(self) -> list[str]:
         columns = self._sample.own_basis.swapaxes(0, 1)
@@ -126,7 +200,14 @@ class Fit(Displayed):
         ]
 
     def _mean_group_covariance(self) -> np.ndarray:
-        return np.atleast_2d(np.cov(self._estimates.params.T)) / len(self._units)
+        spread = np.atleast_2d(np.cov(self._averaged_params.T)) / len(self._units)
+        if not self._roles.lags:
+            return spread
+        # Past outcomes hold past factors, which no average removes, so the units err together.
+        # The estimate of that is noisy: only its positive part is added, in a scale-free sense.
+        scale = np.sqrt(np.maximum(np.diag(spread), 1e-300))
+        values, vectors = np.linalg.eigh(self._shared_covariance / np.outer(scale, scale))
+        return spread + (vectors * np.maximum(values, 0)) @ vectors.T * np.outer(scale, scale)
 
     def cross_section_bootstrap(
         self, draws: int = 999, rng: Seed = None, *, progress: bool = True
@@ -142,6 +223,7 @@ class Fit(Displayed):
             self._sample, self._gamma, self._design.proxies_of, draws, generator(rng), bar
         )
         doubts = [*self._mean_group_cautions(), *cautions.for_few_units(len(self._units))]
+        means += (original - self.params.mean()).to_numpy()  # the correction for a lagged outcome
         failed = np.isnan(means).any(axis=1)
         cause = (
             f"{failed.sum()} of {draws} draws held too few different units to identify the slopes"
@@ -240,7 +322,9 @@ class Fit(Displayed):
             raise PanelError(
                 f"groups lacks {naming(self._units[known.isna()])}. Give each a group."
             )
-        long = self._unit_estimates().set_index(known).stack()
+        values = self._unit_estimates().copy()
+        values[self.params.columns] = self._averaged_params
+        long = values.set_index(known).stack()
         table = long.groupby(level=[0, 1], sort=False).agg(["mean", "sem", "size"])
         table = Table(table.set_axis(["estimate", "std_error", "units"], axis=1))
         return table.with_cautions(self._mean_group_cautions() if len(self._units) > 1 else [])

@@ -21,6 +21,7 @@ from .errors import (
     generator,
     is_number,
 )
+from .homogeneous import HomogeneousModel
 from .model import ThresholdModel
 from .progress import track
 from .tables import Table
@@ -55,14 +56,26 @@ class SimulatedPanel(NamedTuple):
     data: pd.DataFrame
     truth: Truth
 
+    def _roles(self) -> dict[str, Any]:
+        terms = list(self.truth.params.columns)
+        regressors = [term for term in terms if ":" not in term and term != "y(-1)"]
+        return {
+            "outcome": "y",
+            "regressors": regressors,
+            "threshold": regressors[-1],
+            "switching": [name for name in regressors if f"{name}:regime" in terms],
+            "unit": "unit",
+            "time": "time",
+            "outcome_lags": terms.count("y(-1)"),
+        }
+
     def model(self, **changes: Any) -> ThresholdModel:
         """The correctly specified model of these data, with any arguments changed."""
-        terms = list(self.truth.params.columns)
-        regressors = [term for term in terms if ":" not in term]
-        roles: dict[str, Any] = {"outcome": "y", "unit": "unit", "time": "time"}
-        roles |= {"regressors": regressors, "threshold": regressors[-1]}
-        roles |= {"switching": regressors[: len(terms) - len(regressors)]}
-        return ThresholdModel(self.data, **(roles | changes))
+        return ThresholdModel(self.data, **(self._roles() | changes))
+
+    def homogeneous_model(self, **changes: Any) -> HomogeneousModel:
+        """The same with common slopes, which is right if `beta_sd` and `gamma_sd` are zero."""
+        return HomogeneousModel(self.data, **(self._roles() | changes))
 
     def wide(self, column: str) -> np.ndarray:
         """One column as an N x T array, NaN where a row is missing."""
@@ -103,6 +116,8 @@ def simulate_panel(
     skewed_factors: bool = False,
     outcome_factor: float = 0.0,
     trend: float = 0.0,
+    outcome_ar: float = 0.0,
+    outcome_ar_sd: float = 0.0,
     rng: Seed = None,
 ) -> SimulatedPanel:
     """Draw a panel from the threshold model, with the regime 1{q <= gamma_i}.
@@ -138,6 +153,8 @@ def simulate_panel(
             Its loadings vary in proportion to `loading_sd`. It comes last in `truth.factors`.
         trend: The threshold variable drifts from `-trend` to `trend` about its mean. The drift is
             in its factor, if it has one, so that the averages still span the factors.
+        outcome_ar: The mean coefficient on the lagged outcome, the term `"y(-1)"`.
+        outcome_ar_sd: The standard deviation of those coefficients, which are uniform.
         rng: A seed or a NumPy Generator.
 
     Example:
@@ -154,6 +171,9 @@ def simulate_panel(
     spreads = {"beta_sd": beta_sd, "delta_sd": delta_sd, "gamma_sd": gamma_sd, "noise": noise}
     _check_numbers("at least 0", lambda v: v >= 0, **spreads, loading_sd=loading_sd)
     _check_numbers("finite", lambda v: True, outcome_factor=outcome_factor, trend=trend)
+    _check_numbers("at least 0", lambda v: v >= 0, outcome_ar_sd=outcome_ar_sd)
+    stable = "in (-1, 1), even 1.73 times outcome_ar_sd away"
+    _check_numbers(stable, lambda v: abs(v) + np.sqrt(3) * outcome_ar_sd < 1, outcome_ar=outcome_ar)
     sizes = _effect_sizes(shrink, n_units, n_periods)
     _check_numbers("in (-1, 1)", lambda v: abs(v) < 1, error_ar=error_ar, regressor_ar=regressor_ar)
     _check_numbers("in [-1, 1]", lambda v: abs(v) <= 1, loading_correlation=loading_correlation)
@@ -199,20 +219,38 @@ def simulate_panel(
         regressor_loadings = np.pad(regressor_loadings, [(0, 0), (0, 1), (0, 0)])
         y += np.outer(loadings[:, -1], factors[-1])
 
+    lags = ["y(-1)"] if outcome_ar or outcome_ar_sd else []
+    if lags:
+        feedback = outcome_ar + outcome_ar_sd * np.sqrt(3) * random.uniform(-1, 1, n)
+        y = _with_feedback(y, feedback, start=(y - errors).mean(axis=1) / (1 - feedback))
+        slopes = np.column_stack([slopes, feedback])
+
     names = [f"x{j + 1}" for j in range(k)]
     columns = {"unit": np.repeat(np.arange(n), t), "time": np.tile(np.arange(t), n), "y": y.ravel()}
     data = pd.DataFrame(columns | {name: x[:, j].ravel() for j, name in enumerate(names)})
     if missing:
         data = data[kept].reset_index(drop=True)
     units = pd.RangeIndex(n, name="unit")
-    terms = pd.Index(names + [f"{name}:regime" for name in names[:n_switching]], name="term")
+    terms = pd.Index(names + lags + [f"{name}:regime" for name in names[:n_switching]], name="term")
     truth = Truth(
         pd.DataFrame(np.hstack([slopes, effects]), units, terms),
-        pd.Series([beta] * k + [delta * sizes.mean()] * n_switching, terms, dtype=float),
+        pd.Series(
+            [beta] * k + [outcome_ar] * len(lags) + [delta * sizes.mean()] * n_switching,
+            terms,
+            dtype=float,
+        ),
         pd.Series(thresholds, units, name="threshold"),
         *(factors.T, loadings, regressor_loadings, errors),
     )
     return SimulatedPanel(data, truth)
+
+
+def _with_feedback(impulses: np.ndarray, rho: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """y_t = rho y_(t-1) + impulse_t for every unit, from `start` in the period before the first."""
+    y = np.column_stack([start, impulses])
+    for t in range(1, y.shape[1]):
+        y[:, t] += rho * y[:, t - 1]
+    return y[:, 1:]
 
 
 def _effect_sizes(shrink: float | Sequence[float], n_units: int, n_periods: int) -> np.ndarray:

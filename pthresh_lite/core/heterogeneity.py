@@ -80,14 +80,19 @@ def error_spread(sample: Sample, resid: Array) -> Array:
 class CommonThresholdWorld:
     """Makes outcomes like the N x T outcome `y`, whose threshold is `gamma` for all units."""
 
-    def __init__(self, sample: Sample, y: Array, gamma: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, sample: Sample, y: Array, gamma: float, rng: np.random.Generator, serial: bool
+    ) -> None:
+        """`serial` says whether the errors may be serially correlated."""
         linear = annihilate(y[:, None], sample.basis)[:, 0]
         thresholds = np.full(len(y), gamma)
         fit = regress(replace(sample, y=y, resid=linear), thresholds)
         basis = np.concatenate(fit.bases, axis=1)
         self._spread, self._rng = error_spread(sample, fit.leave_one_out_resid()), rng
         even = fit.resid / np.where(sample.mask, self._spread, 1)
-        self._rho = corrected_ar(replace(sample, basis=basis, resid=even))
+        self._rho = (
+            corrected_ar(replace(sample, basis=basis, resid=even)) if serial else np.zeros(len(y))
+        )
         self._shocks = innovations(even, sample.mask, self._rho) / fit.room
 
         # Make the draws' residuals as large as the real ones.
@@ -112,7 +117,7 @@ class CommonThresholdWorld:
 
 
 def common_threshold_test(
-    searches: TwoSearches, draws: int, rng: np.random.Generator, track: Track
+    searches: TwoSearches, draws: int, rng: np.random.Generator, track: Track, *, serial: bool
 ) -> tuple[float, float, float]:
     """The statistic, its p-value (11.3, double-bootstrap), and the shift that was added to draws.
 
@@ -127,7 +132,7 @@ def common_threshold_test(
 
     def fitted(y: Array) -> tuple[float, CommonThresholdWorld]:
         [stat], [gamma] = searches(y[None])
-        return stat, CommonThresholdWorld(sample, y, gamma, rng)
+        return stat, CommonThresholdWorld(sample, y, gamma, rng, serial)
 
     stat, world = fitted(sample.y)
     first, second = [], []

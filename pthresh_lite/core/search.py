@@ -53,14 +53,19 @@ def step_of(edges: Array, gamma: Array, above: bool) -> Array:
     return np.searchsorted(edges, gamma, side="left" if above else "right") - 1
 
 
+def fewest_in_a_regime(count: Array | int, trim: float, n_switching: int) -> Array:
+    """How many of `count` observations each regime must hold."""
+    # Rounding first keeps 10% of 30 at 3, where floating point would give 3.0000000000000004.
+    return np.maximum(np.ceil(np.round(trim * count, 9)).astype(int), n_switching + 1)
+
+
 def admissible(edges: Array, trim: float, n_switching: int) -> Array:
     """Gamma of (3.3, unit-threshold): the steps that part no ties and leave both regimes enough.
 
     `edges` is rows x T, sorted, and the answer rows x (T - 1).
     """
     count, lower = np.isfinite(edges).sum(axis=1, keepdims=True), np.arange(1, edges.shape[1])
-    # Rounding first keeps 10% of 30 at 3, where floating point would give 3.0000000000000004.
-    least = np.maximum(np.ceil(np.round(trim * count, 9)).astype(int), n_switching + 1)
+    least = fewest_in_a_regime(count, trim, n_switching)
     return (lower >= least) & (lower <= count - least) & (edges[:, :-1] < edges[:, 1:])
 
 
@@ -75,7 +80,7 @@ def unit_steps(sample: Sample, trim: float) -> Steps:
         part = sample.take(rows)
         # Only the span of w matters, and an orthonormal w keeps A - C C' from cancelling.
         sums = running_sums(part, orthonormalise(part.w))
-        explained = quadratic_form(sums.s, sums.gram, _floor(sums.size))
+        explained = quadratic_form(sums.s, sums.gram, pivot_floor(sums.size))
         edges[rows], values = sums.q, np.vecdot(part.resid, part.resid)[:, None] - explained
         usable = admissible(edges[rows], trim, sample.w.shape[1]) & ~np.isnan(values[:, :-1])
         rss[rows] = np.where(usable, values[:, :-1], np.inf)
@@ -100,7 +105,7 @@ def running_sums(sample: Sample, w: Array) -> RunningSums:
 
     def in_order(columns: Array) -> Array:
         """N x K x T columns as K x N x T, each unit's periods in the order of its q."""
-        return columns.swapaxes(0, 1).reshape(columns.shape[1], -1).take(order, axis=1)
+        return columns.swapaxes(0, 1).reshape(columns.shape[1], order.size).take(order, axis=1)
 
     w, basis = in_order(w), in_order(sample.basis)
     s = np.cumsum(w * sample.resid.take(order), axis=-1)
@@ -111,7 +116,7 @@ def running_sums(sample: Sample, w: Array) -> RunningSums:
     return RunningSums(order, sample.q.take(order), w, s, gram, np.einsum("jjnt->jnt", a))
 
 
-def _floor(size: Array) -> Array:
+def pivot_floor(size: Array) -> Array:
     """A pivot of A - C C' below this is rounding error."""
     return 1e-10 * size + 1e-24
 
@@ -156,7 +161,7 @@ def pooled_steps(sample: Sample, trim: float) -> Steps:
         changes[:, :, rows] = np.diff([sums.s, sums.size, *sums.gram], prepend=0)
     order = q.argsort(axis=None)[: sample.mask.sum()]  # unobserved cells sort last
     totals = np.cumsum(changes.reshape(r + 2, r, -1).take(order[:-1], axis=-1), axis=-1)
-    rss = np.sum(sample.resid**2) - quadratic_form(totals[0], totals[2:], _floor(totals[1]))
+    rss = np.sum(sample.resid**2) - quadratic_form(totals[0], totals[2:], pivot_floor(totals[1]))
     edges = q.take(order)[None]
     usable = admissible(edges, trim, r) & ~np.isnan(rss)
     return at_observed_values(edges, np.where(usable, rss, np.inf), sample.above)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .algebra import Array, blocks
-from .cce import Sample, regress
+from .algebra import Array
 from .covariance import newey_west
 from .pooled import Pooled
 
@@ -16,21 +15,6 @@ def persistence(values: Array, mask: Array) -> float:
     covariance = np.vecdot(centred[:, 1:], centred[:, :-1]) / pairs
     variance = np.vecdot(centred, centred) / mask.sum(axis=1)
     return float(np.mean(covariance / np.where(variance > 0, variance, np.inf)))
-
-
-def shared_variance(sample: Sample, gamma: Array | None, weights: Array) -> Array:
-    """The k variances that covariances between units add to the mean group (Chapter 12).
-
-    The Newey-West variance (5.3, newey-west) of the mean score, less the units' own variances,
-    replaces a sum over all pairs of units.
-    """
-    total, own = np.zeros(1), np.zeros(1)
-    weights = weights.max(axis=0, keepdims=True)
-    for rows in blocks(*sample.y.shape):
-        fit = regress(sample.take(rows), None if gamma is None else gamma[rows])
-        scores = fit.influence * fit.resid[:, None]
-        total, own = total + scores.sum(axis=0), own + newey_west(scores, weights).sum(axis=0)
-    return np.diag(newey_west(total[None], weights)[0] - own) / len(sample.y) ** 2
 
 
 def dispersion(pooled: Pooled, covariance: Array) -> float:
@@ -50,7 +34,25 @@ def pooled_sharing(pooled: Pooled, weights: Array) -> float:
     This is the largest over the r effects, for a pooled regression at one candidate.
     """
     resid = pooled.y[0] - pooled.delta[0] @ pooled.w[0]
-    scores, weights = pooled.bread[0] @ pooled.w[0] * resid[:, None], weights.max(axis=0)[None]
+    scores = pooled.bread[0] @ pooled.w[0] * resid[:, None]
+    apart = np.diag(newey_west(scores, weights).sum(axis=0))
+    return float(1 + np.max(np.diag(sharing(scores, weights)) / np.maximum(apart, 1e-300)))
+
+
+def sharing(scores: Array, weights: Array) -> Array:
+    """What covariances between units add to the k x k variance of a sum of N x k x T scores.
+
+    The Newey-West variance (5.3, newey-west) of their sum, less the units' own variances,
+    replaces a sum over all pairs of units.
+    """
+    weights = weights.max(axis=0, keepdims=True)
     together = newey_west(scores.sum(axis=0, keepdims=True), weights)[0]
-    apart = newey_west(scores, weights).sum(axis=0)
-    return float(np.max(np.diag(together) / np.maximum(np.diag(apart), 1e-300)))
+    return together - newey_west(scores, weights).sum(axis=0)
+
+
+def mean_correlation(resid: Array, mask: Array) -> float:
+    """The mean correlation between two units' N x T residuals, without a loop over pairs."""
+    variance = np.vecdot(resid, resid) / mask.sum(axis=1)
+    scaled, present = resid / np.sqrt(np.maximum(variance, 1e-300))[:, None], mask.sum(axis=0)
+    products = np.sum(scaled.sum(axis=0) ** 2) - np.sum(scaled**2)
+    return float(products / max(present @ (present - 1), 1))

@@ -51,8 +51,8 @@ def build_panel(
     """Check the named columns and lay them out by unit and period. The data are not changed."""
     unit_labels, time_labels = source.identifiers(unit, time)
     columns = {name: source.numbers(name) for name in names}
-    unit_codes, units = _factorise(unit_labels)
-    time_codes, periods = _factorise(time_labels)
+    unit_codes, units = factorise(unit_labels)
+    time_codes, periods = factorise(time_labels)
     missing = {name: np.isnan(column) for name, column in columns.items()}
     missing |= {units.name: unit_codes < 0, periods.name: time_codes < 0}
     dropped = np.logical_or.reduce(list(missing.values()))
@@ -63,13 +63,13 @@ def build_panel(
         )
     if dropped.any():
         # An incomplete row can still be the twin of a complete one.
-        _check_duplicates(unit_labels, time_labels)
+        check_duplicates(unit_labels, time_labels)
         kept_units, unit_codes = np.unique(unit_codes[~dropped], return_inverse=True)
         kept_periods, time_codes = np.unique(time_codes[~dropped], return_inverse=True)
         _warn_dropped(dropped, missing, units.delete(kept_units))
         units, periods = units[kept_units], periods[kept_periods]
         columns = {name: column[~dropped] for name, column in columns.items()}
-    _check_spelling(units)
+    check_spelling(units)
     _check_size(len(units), len(periods), periods.name)
     places = calendar_places(periods, periods.name)
     _check_size(len(units), int(places.max()) + 1, periods.name)
@@ -78,7 +78,7 @@ def build_panel(
     cells = unit_codes * mask.shape[1] + places[time_codes]
     mask.ravel()[cells] = True
     if np.count_nonzero(mask) < len(cells):
-        _check_duplicates(unit_labels, time_labels)
+        check_duplicates(unit_labels, time_labels)
     _check_spacing(mask, periods.name)
     values = {name: np.zeros(mask.shape) for name in columns}
     for name, column in columns.items():
@@ -86,7 +86,7 @@ def build_panel(
     return Panel(units, periods[places.argsort()], np.sort(places), mask, values)
 
 
-def _factorise(labels: pd.Series) -> tuple[np.ndarray, pd.Index]:
+def factorise(labels: pd.Series) -> tuple[np.ndarray, pd.Index]:
     """Each row's number among the sorted distinct labels, or -1 if it has no label."""
     values: Any = labels.to_numpy() if isinstance(labels.dtype, np.dtype) else labels.array
     try:
@@ -97,7 +97,7 @@ def _factorise(labels: pd.Series) -> tuple[np.ndarray, pd.Index]:
     return codes, pd.Index(distinct, name=labels.name)
 
 
-def _check_spelling(units: pd.Index) -> None:
+def check_spelling(units: pd.Index) -> None:
     if pd.api.types.is_numeric_dtype(units.dtype):
         return
     texts = pd.Index([str(label).strip() for label in units])
@@ -133,7 +133,7 @@ def _check_spacing(mask: np.ndarray, time: Hashable) -> None:
         )
 
 
-def _check_duplicates(units: pd.Series, periods: pd.Series) -> None:
+def check_duplicates(units: pd.Series, periods: pd.Series) -> None:
     pairs = pd.DataFrame({"unit": units.to_numpy(), "period": periods.to_numpy()}).dropna()
     twins = pairs[pairs.duplicated()]
     if twins.empty:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import search
+from ..core.cce import Sample
 from ..errors import PanelError, check_choice, check_count, is_number, naming, warn
 from . import checks
 from .design import Design
@@ -27,8 +28,12 @@ class Candidates:
             raise PanelError(
                 f"trim must be at least 0 and below 0.5, not {trim!r}. For 10% use 0.10."
             )
-        self.design, self.panel, self.sample = design, design.panel, design.sample
+        self.design, self.panel = design, design.panel
         self.trim, self.grid = trim, _checked_grid(grid)
+
+    @property
+    def sample(self) -> Sample:
+        return self.design.sample
 
     @property
     def _step_trim(self) -> float:
@@ -36,11 +41,7 @@ class Candidates:
         return 0.0 if isinstance(self.grid, int) else self.trim
 
     def _check_searchable(self) -> None:
-        if self.design.roles.threshold is None:
-            raise PanelError(
-                "This model has no threshold variable, so only fit_linear() applies. Build it "
-                "again with threshold=."
-            )
+        self.design.require_threshold("only fit_linear()")
         checks.check_searchable(self.panel, self.sample)
 
     @cached_property
@@ -57,12 +58,12 @@ class Candidates:
         if self.grid is None:
             return steps
         if isinstance(self.grid, np.ndarray):
-            visited = search.on_grid(steps, self.grid, self.sample.above)
+            visited = search.on_grid(steps, self.grid, self.design.above)
             return replace(visited, reach=steps.usable_range())
         low, high = search.hazen_range((self.every_split if shared else steps).edges, self.trim)
         if shared:
             low, high = np.array(self._shared_range(low, high))
-        return search.on_grid(steps, np.linspace(low, high, self.grid, axis=-1), self.sample.above)
+        return search.on_grid(steps, np.linspace(low, high, self.grid, axis=-1), self.design.above)
 
     def by_unit(self) -> search.Steps:
         """A row for each unit."""
@@ -73,7 +74,7 @@ class Candidates:
     def common(self) -> search.Steps:
         """One row: the sum over units, where every unit has both regimes."""
         low, high = self._shared_range(*self.every_split.usable_range())
-        steps = self._on_grid(search.merge(self.every_split, low, high, self.sample.above), True)
+        steps = self._on_grid(search.merge(self.every_split, low, high, self.design.above), True)
         check_common_candidates(steps.rss, low, high)
         return steps
 
@@ -88,6 +89,12 @@ class Candidates:
             steps = self._on_grid(search.pooled_steps(self.sample, self._step_trim))
         check_common_candidates(steps.rss, steps.edges.min(), steps.edges.max())
         return steps
+
+    def of_all_rows(self, sample: Sample) -> search.Steps:
+        """One row that is zero at the admissible splits of all observations taken together."""
+        edges = np.sort(sample.q[sample.mask])[None]
+        marks = np.where(search.admissible(edges, self._step_trim, sample.w.shape[1]), 0.0, np.inf)
+        return self._on_grid(search.at_observed_values(edges, marks, sample.above))
 
     def for_pooled_test(self, support: str) -> np.ndarray:
         """The pooled candidates, once it is clear that there are not too many to test at."""
@@ -121,6 +128,7 @@ class Candidates:
         ways = [
             'support="pooled" in fit_pooled() or pooled_linearity_test(): one effect for all, so '
             "a unit need not have both regimes",
+            "HomogeneousModel: all the slopes in common, which needs no overlap either",
             "fit_heterogeneous() and unit_linearity_tests(): a threshold for each unit",
         ]
         if self.design.scale == "level":

@@ -1,7 +1,7 @@
 """Find the columns that a user names, once each, and check that they hold numbers."""
 
 import difflib
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -57,24 +57,24 @@ class Columns:
             )
         return matches[0]
 
-    def names(self, role: str, names: Names, extra: Hashable = None) -> list[Hashable]:
-        """One name or several as a list: each a column or `extra`, and none of them twice."""
+    def names(self, role: str, names: Names, extra: Sequence[Hashable] = ()) -> list[Hashable]:
+        """One name or several as a list: each a column or in `extra`, and none of them twice."""
         listed = as_list(names)
-        found = [name if name == extra else self.find(name) for name in listed]
+        found = [name if name in extra else self.find(name) for name in listed]
         if len(set(found)) < len(found):
             raise PanelError(f"{role} names a column twice: {listing(listed)}. List each once.")
         return listed
 
     def numbers(self, name: Hashable) -> np.ndarray:
         """The column as floats, NaN where it is missing."""
-        return _numbers(self._series(name), name)
+        return _numbers(self.series(name), name)
 
     def identifiers(self, unit: Hashable, time: Hashable) -> tuple[pd.Series, pd.Series]:
         """Each row's unit and period, from the named columns or else from the index."""
         if unit is not None and time is not None:
             if self.find(unit) == self.find(time):
                 raise PanelError(f"unit and time are both {unit!r}. Name two different columns.")
-            return self._series(unit), self._series(time)
+            return self.series(unit), self.series(time)
         if unit is not None or time is not None:
             raise PanelError("Only one of unit= and time= is given. Name both, or neither.")
         index = self._data.index
@@ -87,7 +87,8 @@ class Columns:
         unit, time = index.names
         return self._level(0, unit or "unit"), self._level(1, time or "time")
 
-    def _series(self, name: Hashable) -> pd.Series:
+    def series(self, name: Hashable) -> pd.Series:
+        """The column as it is."""
         label = self.find(name)
         if label in self._data.columns:
             return self._data[label]

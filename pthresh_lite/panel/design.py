@@ -1,15 +1,16 @@
 """What a specification resolves to: the columns in their roles, the proxies and the sample."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from ..core import cce, search
 from ..core.covariance import bartlett_weights
+from ..core.dynamics import LagColumn
 from ..errors import PanelError, check_choice, check_count
 from . import checks
 from .arrays import Panel
-from .lags import warn_of_lagged_outcome
 from .roles import CONSTANT, Roles
 
 
@@ -17,7 +18,6 @@ class Design:
     """All that a fit needs to know about its model. A model builds one, and its fits share it.
 
     Attributes:
-        sample: The arrays, with the regression that has no threshold already done.
         n_factors: The number of principal components kept, or `None` for the plain averages.
         eigenvalues: With `n_factors`, the eigenvalues of the whitened averages.
     """
@@ -37,7 +37,8 @@ class Design:
         self.n_factors: int | None = None
         self.eigenvalues: np.ndarray | None = None
         self.proxies = self.proxies_of(slice(None)) if n_factors is None else self._keep(n_factors)
-        self.sample = self._project()
+        self.x, self.w, self.q = self._arrays()
+        self.y, self.above = panel.values[roles.outcome], regime == "above"
 
     def _keep(self, n_factors: int | str) -> np.ndarray:
         """Settle the number of components, and return the proxies with that many."""
@@ -61,24 +62,71 @@ class Design:
         kept, _ = cce.principal_averages(columns, mask, self._known, self.n_factors)
         return np.vstack([self._known, kept])
 
-    def _project(self) -> cce.Sample:
+    def _arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The regressors, those that switch, and the threshold variable on its scale."""
         panel, roles = self.panel, self.roles
-        checks.check_periods(panel, len(self.proxies) + len(roles.regressors) + 1, "the regression")
-        y = panel.values[roles.outcome]
         x = self._averaged if roles.averages == roles.regressors else panel.stack(roles.regressors)
         columns = {CONSTANT: panel.mask} | {name: panel.values[name] for name in roles.regressors}
-        w = np.empty((len(y), len(roles.switching), y.shape[1]))
+        w = np.empty((len(x), len(roles.switching), x.shape[2]))
         for j, name in enumerate(roles.switching):
             w[:, j] = columns[name]
-        q = np.where(
-            panel.mask, 0.0 if roles.threshold is None else panel.values[roles.threshold], np.inf
-        )
-        q = search.percentiles(q) if self.scale == "percentile" else q
-        basis, resid = cce.project(y, x, panel.mask, self.proxies)
-        sample = cce.Sample(x, w, q, y, panel.mask, basis, resid, self.regime == "above")
-        checks.check_rank(panel, sample, roles.regressors)
-        warn_of_lagged_outcome(panel, roles)
+        q = 0.0 if roles.threshold is None else panel.values[roles.threshold]
+        q = np.where(panel.mask, q, np.inf)
+        return x, w, search.percentiles(q) if self.scale == "percentile" else q
+
+    def _projected(self, x: np.ndarray) -> cce.Sample:
+        basis, resid = cce.project(self.y, x, self.panel.mask, self.proxies)
+        return cce.Sample(x, self.w, self.q, self.y, self.panel.mask, basis, resid, self.above)
+
+    @cached_property
+    def sample(self) -> cce.Sample:
+        """The arrays, with each unit's regression that has no threshold already done."""
+        needed = len(self.proxies) + len(self.roles.regressors) + 1
+        checks.check_periods(self.panel, needed, "the regression")
+        sample = self._projected(self.x)
+        checks.check_rank(self.panel, sample, self.roles.regressors)
         return sample
+
+    def net_of_proxies(self) -> cce.Sample:
+        """The same without the regressors, for a model that pools them."""
+        return self._projected(self.x[:, :0])
+
+    def require_threshold(self, possible: str) -> None:
+        if self.roles.threshold is None:
+            raise PanelError(
+                f"This model has no threshold variable, so it offers {possible}. Build it again "
+                "with threshold=."
+            )
+
+    @property
+    def threshold_label(self) -> str:
+        percentile = " (percentile)" if self.scale == "percentile" else ""
+        return f"threshold of {self.roles.threshold}{percentile}"
+
+    def removed(self, time_effects: bool = False) -> str:
+        """In words, what is projected out before the slopes are estimated."""
+        present = {
+            "unit effects": self.roles.intercept,
+            "time effects": time_effects,
+            "averages": self.roles.averages,
+            "observed factors": self.roles.observed,
+        }
+        return ", ".join(name for name, there in present.items() if there) or "nothing"
+
+    def facts(self, slopes: str, time_effects: bool = False) -> list[str]:
+        """The last rows of a table of several fits."""
+        counts = len(self.panel.units), self.panel.mask.sum()
+        return [slopes, self.removed(time_effects), *(f"{count:,}" for count in counts)]
+
+    def lag_columns(self, gamma: np.ndarray | None) -> list[LagColumn]:
+        """The columns of the regression at N thresholds that are past outcomes."""
+        roles, mask, columns = self.roles, self.panel.mask, []
+        for lag, name in enumerate(roles.lags, start=1):
+            columns.append(LagColumn(roles.regressors.index(name), lag, mask))
+            if gamma is not None and name in roles.switching:
+                term = len(roles.regressors) + roles.switching.index(name)
+                columns.append(LagColumn(term, lag, mask & self.sample.regime(gamma)))
+        return columns
 
     def lag_weights(self, cov: str, bandwidth: int | None) -> np.ndarray:
         """Each unit's Newey-West weights, for the arguments `cov` and `bandwidth` of a fit."""

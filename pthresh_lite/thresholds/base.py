@@ -13,7 +13,9 @@ from ..core.limit_laws import lr_law
 from ..core.search import Steps
 from ..errors import PanelError, check_alpha, is_number, listing, naming
 from ..panel.design import Design
+from ..regimes import regime_numbers
 from ..results import Fit
+from ..tables import Table
 from .sets import ThresholdSets
 
 if TYPE_CHECKING:
@@ -43,12 +45,30 @@ class ThresholdFit(Fit):
         self._gamma = np.broadcast_to(steps.minimiser(), len(design.panel.units))
         super().__init__(model, design, weights)
 
+    @cached_property
+    def regimes(self) -> pd.Series:
+        """By unit and period, 0 for the regime of low values and 1 for that of high ones."""
+        numbers = regime_numbers(self._design, self._gamma[:, None])
+        return self._design.panel.series(numbers, "regime")
+
+    def regime_slopes(self, mean: bool = False) -> Table:
+        """By unit, regime and switching regressor: the slope's `estimate`, `std_error` and `nobs`.
+
+        A switching intercept is measured from the regime in which the indicator is zero.
+
+        Args:
+            mean: True for the mean group in place of the units.
+        """
+        estimates, doubts = self._by_regime(mean)
+        table = estimates.slopes(regime_numbers(self._design, self._gamma[:, None]))
+        return table.with_cautions(doubts)
+
     def _by_threshold(self, by_unit: np.ndarray) -> np.ndarray:
         """Add up a quantity over the units that share a threshold."""
         return by_unit.reshape(len(self._steps.rss), -1).sum(axis=1)
 
     def _leave_one_out_resid(self) -> np.ndarray:
-        return regress(self._sample, self._gamma).leave_one_out_resid()
+        return self._regression().leave_one_out_resid()
 
     @cached_property
     def _sigma_squared(self) -> np.ndarray:
@@ -123,12 +143,8 @@ class ThresholdFit(Fit):
 
     def _plot_profile(self, row: int, alpha: float, eta: Eta, ax: "Axes | None") -> "Axes":
         check_alpha(alpha)
-        lr, label = self._lr_by_step(eta, row), self._axis_label()
+        lr, label = self._lr_by_step(eta, row), self._design.threshold_label
         return plots.profile(self._steps.edges[row], lr, lr_law.isf(alpha), alpha, label, ax)
-
-    def _axis_label(self) -> str:
-        percentile = " (percentile)" if self._design.scale == "percentile" else ""
-        return f"threshold of {self._roles.threshold}{percentile}"
 
     def _rss_at(self, gamma: np.ndarray) -> np.ndarray:
         fit = regress(self._sample, gamma)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import cautions, plots
+from ..comparison import Column
 from ..core import confidence
 from ..core.limit_laws import lr_law
 from ..core.search import step_of
@@ -108,6 +109,11 @@ class CommonThresholdFit(ThresholdFit):
         open_ends = pd.DataFrame(sets.open_ends().iloc[0].to_dict(), index=self._units)
         label = str(self._roles.threshold)
         return plots.intervals(self.threshold_levels, limits, label, ax, open_ends=open_ends)
+
+    def _column(self) -> Column:
+        column, sets = super()._column(), self._set(0.05, self._default_eta)
+        thresholds = [(self.threshold, sets.intervals()[0])]
+        return column._replace(thresholds=thresholds, cautions=[*column.cautions, *sets.cautions])
 
     def _display(self) -> tuple[str, Table]:
         """The mean group, which here has a theory behind it, and the threshold with its set."""

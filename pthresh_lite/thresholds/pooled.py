@@ -8,8 +8,9 @@ import numpy as np
 from scipy import stats
 
 from .. import cautions
+from ..comparison import Column
 from ..core import confidence, pooled, symptoms
-from ..core.cce import project, regress
+from ..core.cce import Regression, project, regress
 from ..core.covariance import Estimates, estimate, newey_west
 from ..core.search import Steps
 from ..errors import PanelError
@@ -52,6 +53,7 @@ class PooledFit(CommonThresholdFit):
         self._delta_cov = pooled.signed_estimates(terms, np.ones((1, len(sample.y))))[1][0, 0]
         self._doubts = [
             *cautions.for_printed_variance(paper),
+            *cautions.for_pooled_lag(design.roles.lag_switches),
             *cautions.for_shared_pooled_error(symptoms.pooled_sharing(best, weights)),
             *cautions.for_unequal_effects(
                 0 if paper else symptoms.dispersion(best, self._delta_cov)
@@ -62,7 +64,7 @@ class PooledFit(CommonThresholdFit):
         basis, resid = project(y, sample.x, sample.mask, np.vstack([design.proxies, *best.w_bar]))
         self._net = replace(sample, y=y, basis=basis, resid=resid)
         # Residuals are smaller than errors (Chapter 5). The default intervals allow for that.
-        scores = best.bread[0] @ best.w[0] * regress(self._net, None).leave_one_out_resid()[:, None]
+        scores = best.bread[0] @ best.w[0] * self._regression().leave_one_out_resid()[:, None]
         self._careful_cov = self._delta_cov if paper else newey_west(scores, weights).sum(axis=0)
         super().__init__(model, design, weights, steps)
         self.delta = self.params.iloc[0, len(design.roles.regressors) :].rename("delta")
@@ -78,6 +80,12 @@ class PooledFit(CommonThresholdFit):
     def _parameter_counts(self) -> tuple[int, int]:
         # The loadings on the averages of W(gamma) lower the RSS like any other unit parameter.
         return len(self._roles.regressors) + self._n_extra_proxies, len(self._delta) + 1
+
+    def _regression(self) -> Regression:
+        return regress(self._net, None)
+
+    def _column(self) -> Column:
+        return super()._column()._replace(facts=self._design.facts("mean group, pooled effect"))
 
     def _leave_one_out_resid(self) -> np.ndarray:
         return self._searched_fit(self.threshold)[1] / self._room
@@ -123,12 +131,20 @@ class PooledFit(CommonThresholdFit):
     def _mean_group_cautions(self) -> list[str]:
         return [*self._doubts, *self._regime_cautions()]
 
+    def _passed_on(self) -> np.ndarray:
+        """N x k x r: how an error in the common effect moves each unit's estimates."""
+        shift = self._regression().influence @ self._sample.switched(self._gamma).mT
+        return np.concatenate([-shift, np.tile(np.eye(len(self._delta)), (len(shift), 1, 1))], 1)
+
+    def _unit_covariance(self) -> np.ndarray:
+        own, passed_on, r = self._estimates.covariance.copy(), self._passed_on(), len(self._delta)
+        own[:, -r:, -r:] = 0
+        return own + passed_on @ self._delta_cov @ passed_on.mT
+
     def _mean_group_covariance(self) -> np.ndarray:
         # An error in the common effect moves every unit's slopes together, so it does not show
         # in their dispersion and is added here.
-        influence, r = regress(self._net, None).influence, len(self._delta)
-        shift = (influence @ self._sample.switched(self._gamma).mT).mean(axis=0)
-        passed_on = np.vstack([-shift, np.eye(r)])
+        passed_on = self._passed_on().mean(axis=0)
         return super()._mean_group_covariance() + passed_on @ self._careful_cov @ passed_on.T
 
     def cross_section_bootstrap(self, *args: Any, **options: Any) -> NoReturn:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import cautions, plots
+from ..comparison import Column
 from ..core import confidence
 from ..core.limit_laws import lr_law
 from ..errors import PanelError, is_number, naming, warn
@@ -54,6 +55,9 @@ class HeterogeneousFit(ThresholdFit):
         unbounded = np.mean(sets.open_below & sets.open_above & ~self._steps.imposed)
         return [*cautions.for_unbounded_sets(float(unbounded)), *super()._interval_cautions()]
 
+    def _column(self) -> Column:
+        return super()._column()._replace(thresholds=[(float(np.median(self._gamma)), "(median)")])
+
     def _unit_estimates(self) -> pd.DataFrame:
         thresholds = self.thresholds.rename(self._free_name("threshold"))
         return pd.concat([self.params, thresholds], axis=1).rename_axis(columns="term")
@@ -98,5 +102,5 @@ class HeterogeneousFit(ThresholdFit):
         """Every unit's threshold with the ends of its confidence set."""
         sets = self.threshold_sets(alpha, eta)
         return plots.intervals(
-            self.thresholds, sets, self._axis_label(), ax, open_ends=sets.open_ends()
+            self.thresholds, sets, self._design.threshold_label, ax, open_ends=sets.open_ends()
         )
