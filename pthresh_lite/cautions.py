@@ -22,7 +22,7 @@ def for_imposed(imposed: np.ndarray) -> list[str]:
 
 def for_persistent_slopes(errors: float, regressors: float) -> list[str]:
     return _if(
-        errors * regressors > 0.2,
+        errors * regressors > 0.17,
         f"the residuals and the regressors are both persistent (autocorrelations {errors:.2f} and "
         f"{regressors:.2f}). A few lags of Newey-West miss much of that, and 95% intervals can "
         "cover under 80%.",
@@ -155,9 +155,9 @@ def for_wild_bootstrap(errors: float) -> list[str]:
 
 def for_common_test(errors: float, threshold_variable: float, unevenness: float) -> list[str]:
     return _if(
-        errors > 0.3 and (unevenness > 0.25 or threshold_variable > 0.7),
+        errors > 0.3 and (unevenness > 0.15 or threshold_variable > 0.7),
         f"the residuals are persistent (autocorrelation {errors:.2f}), and either heteroskedastic "
-        "or paired with a persistent threshold variable. The test then rejects 15% to 20% of true "
+        "or paired with a persistent threshold variable. The test then rejects 15% to 25% of true "
         "nulls at the 10% level.",
     )
 
@@ -220,6 +220,24 @@ def for_trending_regimes(threshold_variable: float) -> list[str]:
         f"the threshold variable is persistent (autocorrelation {threshold_variable:.2f}), so "
         "units may change regime at about the same time, and any shock that they share then "
         "passes for a threshold effect. Check with time_effects=True.",
+    )
+
+
+def for_trending_mean_group(threshold_variable: float) -> list[str]:
+    return _if(
+        threshold_variable > 0.65,
+        f"the threshold variable is persistent (autocorrelation {threshold_variable:.2f}), so the "
+        "units change regime together and their effects err together. The mean effect's interval "
+        "can cover 85%. Check with the switched regressor among the averages (Chapter 12).",
+    )
+
+
+def for_pooled_cce(n_units: int, n_periods: int) -> list[str]:
+    return _if(
+        n_periods > n_units / 2,
+        f"T = {n_periods} is not small beside N = {n_units}. If the loadings of the outcome and "
+        "the regressors are related, the averages bias the slopes, and a 95% interval can cover "
+        "under 90% (Chapter 12).",
     )
 
 

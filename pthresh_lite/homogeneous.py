@@ -76,7 +76,8 @@ class HomogeneousModel(Model):
 
         The statistic is the fall in the sum of squares from one more threshold, with the k - 1
         held at their estimates, over the error variance. The bootstrap gives each unit's
-        residuals one random sign.
+        residuals one random sign. With averages and no time effects, it also redraws the
+        residuals' mean in each period, which holds the noise of the averages.
 
         Args:
             up_to: The largest number of thresholds.
@@ -92,10 +93,9 @@ class HomogeneousModel(Model):
         checks.check_several_units(self.panel.units, "The test of a threshold")
         self._pooling.thresholds(up_to, "up_to")
         random, bar = generator(rng), partial(track, label="Threshold test", show=progress)
-        rows = [
-            self._pooling.slopes.test_one_more(self._pooling.thresholds(k), draws, random, bar)
-            for k in range(up_to)
-        ]
+        shared = bool(self.averages) and not self.time_effects
+        test = partial(self._pooling.slopes.test_one_more, shared=shared)
+        rows = [test(self._pooling.thresholds(k), draws, random, bar) for k in range(up_to)]
         index = pd.RangeIndex(1, up_to + 1, name="thresholds")
         doubts = HomogeneousFit(self, self._pooling, 1, None).cautions
         return Table(rows, index=index, columns=["stat", "pvalue"]).with_cautions(doubts)

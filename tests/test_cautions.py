@@ -22,13 +22,15 @@ CASES = {
     "cannot bound": ({"delta": 0.1}, lambda p: units(p).conf_int()),
     "barely see": ({"delta": 0.05}, lambda p: common(p).mean_group),
     "err together": ({"outcome_factor": 3, "delta_sd": 0}, common),
+    "change regime together": ({"trend": 3, "loading": 0}, lambda p: common(p).mean_group),
+    "not small beside": ({"n_units": 30}, lambda p: p.homogeneous_model().fit()),
     "too few": ({"n_units": 6}, lambda p: common(p).mean_group.conf_int()),
     "Hotelling": ({"n_units": 15}, lambda p: common(p).mean_group.wald_test()),
     "are few for": ({"n_units": 8}, lambda p: p.model().unit_linearity_tests(9, rng=0)),
     "far above": ({"n_units": 8}, lambda p: p.model(grid=5).pooled_linearity_test(9, rng=0)),
     "effects differ": ({"delta_sd": 1}, lambda p: p.model(trim=0).fit_pooled()),
     "times as large": ({"delta": 0.15}, lambda p: common(p).threshold_set(eta="kernel")),
-    "15% to 20%": (SLOW, lambda p: p.model(trim=0).common_threshold_test(9, rng=0)),
+    "15% to 25%": (SLOW, lambda p: p.model(trim=0).common_threshold_test(9, rng=0)),
     "ignores": (SLOW, lambda p: p.model().unit_linearity_tests(9, "wild", 0)),
     "innovations": (SLOW, lambda p: pt.cd_test(common(p).resid, method="weighted", rng=0)),
 }
@@ -37,7 +39,7 @@ CASES = {
 @pytest.mark.parametrize("words", CASES)
 def test_a_caution_follows_its_cause(words):
     changes, result = CASES[words]
-    kind = {"n_units": 80, "n_periods": 60, "gamma_sd": 0, "rng": 0}
+    kind = {"n_units": 120, "n_periods": 60, "gamma_sd": 0, "rng": 0}
     doubtful, sound = (result(pt.simulate_panel(**kind | more)) for more in (changes, {}))
     assert words in " ".join(repr(doubtful).split())
     assert words not in " ".join(repr(sound).split())

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import orth
 
 import pthresh_lite as pt
+from pthresh_lite.core.bootstrap import rephased
 
 NAMES = ["x1", "x2", "x3"]
 KINDS = {
@@ -108,11 +109,17 @@ def test_the_bootstrap_equals_refitting_each_draw(awkward, kind):
         tried = allowed(data["x3"].to_numpy(), held)
         resid = plain.least_squares(data["y"].to_numpy(), design(data, dummies, held))[1]
         signs = np.vstack([np.ones(14), np.where(rng.random((9, 14)) < 0.5, -1, 1)])
+        outcomes = signs[:, data["unit"]] * resid
+        if KINDS[kind].get("averages") != [] and not KINDS[kind].get("time_effects"):
+            means = pd.DataFrame(outcomes.T).groupby(data["time"].to_numpy()).mean()
+            by_period = means.reindex(range(means.index[-1] + 1), fill_value=0).to_numpy().T
+            common = rephased(by_period[0], 9, rng)
+            outcomes[1:] += (common - by_period[1:])[:, data["time"]]
         ratios = np.array(
             [
                 rss(data, dummies, held, y=y)
                 / min(rss(data, dummies, [*held, g], y=y) for g in tried)
-                for y in signs[:, data["unit"]] * resid
+                for y in outcomes
             ]
         )
         expected.append(
@@ -121,6 +128,16 @@ def test_the_bootstrap_equals_refitting_each_draw(awkward, kind):
     tests = model.threshold_tests(2, 9, rng=2)
     assert list(tests.index) == [1, 2]
     assert_allclose(tests, expected)
+
+
+@pytest.mark.parametrize("length", [9, 10])
+def test_a_rephased_series_is_new_and_keeps_its_autocovariances(length):
+    rng = np.random.default_rng(0)
+    series = rng.normal(size=length).cumsum()
+    series -= series.mean()
+    for draw in rephased(series, 5, rng):
+        assert not np.allclose(draw, series)
+        assert_allclose(*([z @ np.roll(z, lag) for lag in range(4)] for z in (draw, series)))
 
 
 def test_the_tests_count_two_thresholds_and_the_sets_hold_them():

@@ -26,6 +26,15 @@ def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     return np.where(rng.random(shape) < 0.5, -1.0, 1.0)
 
 
+def rephased(series: Array, count: int, rng: np.random.Generator) -> Array:
+    """B x T series with the autocovariances of `series`: each of its waves is shifted at random."""
+    waves = np.fft.rfft(series)
+    shifts = np.exp(2j * np.pi * rng.random((count, len(waves))))
+    if len(series) % 2 == 0:  # the shortest wave can only change its sign
+        shifts[:, -1] = np.sign(shifts[:, -1].real)
+    return np.fft.irfft(waves * shifts, len(series))
+
+
 def count_exceedances(draws: Array, observed: float) -> int:
     """The count in (9.3, bootstrap-p): how many of B draws are at least as large."""
     # A draw that only flips the sign of all the data ties with it, up to rounding.

@@ -112,7 +112,7 @@ def distinct_splits(sample: Sample, candidates: list[Array]) -> tuple[Array, Arr
 def union_intervals(
     sample: Sample, units: Array, gamma: Array | None, weights: Array, alpha: float
 ) -> tuple[Array, Array]:
-    """N x k ends of the union intervals of Chapter 5, with the degrees of freedom (5.4, freedom).
+    """N x k ends of the union intervals of Chapter 5, with the degrees of freedom (5.6, freedom).
 
     `units` and `gamma` list the (unit, threshold) pairs to join, sorted by unit. Treating each pair
     as a unit of its own replaces a loop over every unit's plausible thresholds.

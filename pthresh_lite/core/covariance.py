@@ -18,13 +18,13 @@ class Estimates:
 
 
 def bartlett_weights(periods: Array, bandwidth: int | None) -> Array:
-    """N x L weights 1 - j / (L + 1) of (5.3, newey-west); by default L = floor(T_i ** 0.25)."""
+    """N x L weights 1 - j / (L + 1) of (5.5, newey-west); by default L = floor(T_i ** 0.25)."""
     b = np.floor(np.sqrt(np.sqrt(periods))) if bandwidth is None else bandwidth + 0 * periods
     return np.maximum(1 - np.arange(1, b.max() + 1) / (b[:, None] + 1), 0)
 
 
 def newey_west(scores: Array, weights: Array) -> Array:
-    """T times (5.3, newey-west): ... x N x k x k, from ... x N x k x T scores and N x L weights.
+    """T times (5.5, newey-west): ... x N x k x k, from ... x N x k x T scores and N x L weights.
 
     A gap is a zero score at its own place in time, so its two sides are never neighbours.
     """
@@ -36,7 +36,7 @@ def newey_west(scores: Array, weights: Array) -> Array:
 
 
 def estimate(sample: Sample, gamma: Array | None, weights: Array) -> Estimates:
-    """The slopes at N thresholds, with the variance (5.2, sandwich) divided by T.
+    """The slopes at N thresholds, with the variance (5.4, sandwich) divided by T.
 
     The scores are multiplied by the bread first, which replaces the product of three matrices.
     """

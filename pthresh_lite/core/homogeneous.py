@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .algebra import COLLINEAR, Array, annihilate, blocks, orthonormalise, quadratic_form
-from .bootstrap import Track, count_exceedances, random_signs
+from .bootstrap import Track, count_exceedances, random_signs, rephased
 from .cce import Sample
 from .search import Steps, pivot_floor, running_sums
 
@@ -141,12 +141,13 @@ class CommonSlopes:
         return sorted(chosen)
 
     def test_one_more(
-        self, held: list[int], draws: int, rng: np.random.Generator, track: Track
+        self, held: list[int], draws: int, rng: np.random.Generator, track: Track, *, shared: bool
     ) -> tuple[float, float]:
         """The statistic (16.3, sup-f) for one more threshold, and its p-value (9.3, bootstrap-p).
 
         A draw gives each unit's residuals one sign. Only S depends on the outcome, so one running
-        sum replaces a whole search.
+        sum replaces a whole search. Signs destroy what the units have in common, such as the
+        noise of the averages, so with `shared` each draw also gets a common series of its own.
         """
         fit, crossed, gram, explained = self._one_more(held)
         usable = ~np.isnan(explained)
@@ -154,10 +155,19 @@ class CommonSlopes:
         inverse[usable] = np.linalg.inv(gram[..., usable].transpose(2, 0, 1))
         resid = fit.resid.reshape(self.sample.y.shape)
 
-        def gains(signs: Array) -> Array:
-            """B ratios of the best explained sum to what it leaves, for N x B signs."""
-            u = resid[..., None] * signs[:, None]
-            u = self.within(u.mT).mT if len(self.within.periods) else u
+        present = np.maximum(self.sample.mask.sum(axis=0), 1)
+
+        def draw(count: int) -> Array:
+            """N x T x B residuals under the null, after M."""
+            signs = random_signs(rng, (count, len(resid)))
+            u = resid[..., None] * np.ascontiguousarray(signs.T)[:, None]
+            if shared:
+                common = rephased(resid.sum(axis=0) / present, count, rng)
+                u += self.within.spread(common - signs @ resid / present).mT
+            return self.within(u.mT).mT if len(self.within.periods) else u
+
+        def gains(u: Array) -> Array:
+            """B ratios of the best explained sum to what it leaves."""
             u = u.reshape(resid.size, -1)
             along = fit.basis @ u
             s = self._running(u) - crossed @ along
@@ -165,10 +175,9 @@ class CommonSlopes:
             left = np.einsum("nd,nd->d", u, u) - (along**2).sum(axis=0) - best
             return best / np.maximum(left, 1e-12 * best + 1e-300)
 
-        [observed], count = gains(np.ones((len(resid), 1))), 0
+        [observed], count = gains(resid), 0
         for batch in track(blocks(draws, 1, budget=32)):
-            signs = random_signs(rng, (batch.stop - batch.start, len(resid)))
-            count += count_exceedances(gains(np.ascontiguousarray(signs.T)), observed)
+            count += count_exceedances(gains(draw(batch.stop - batch.start)), observed)
         freedom = self.sample.mask.sum() - self.within.absorbed
         return freedom * observed, (1 + count) / (1 + draws)
 

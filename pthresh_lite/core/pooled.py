@@ -55,7 +55,7 @@ class Terms(NamedTuple):
     """All that the Wald statistic needs of the data at C candidates, whatever the units' signs.
 
     With sign s, a unit's score w (s y - w'delta) is linear in (s, delta). So the Newey-West sum of
-    (10.2, pooled-variance) is quadratic in them, and its three coefficients replace a new sum for
+    (10.3, pooled-variance) is quadratic in them, and its three coefficients replace a new sum for
     each unit in every draw.
     """
 

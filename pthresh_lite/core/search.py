@@ -146,7 +146,7 @@ def merge(steps: Steps, low: float, high: float, above: bool) -> Steps:
 
 
 def pooled_steps(sample: Sample, trim: float) -> Steps:
-    """The RSS (10.3, pooled-rss) of one effect for all, at every pooled split: one row.
+    """The RSS (10.5, pooled-rss) of one effect for all, at every pooled split: one row.
 
     Passing an observation changes one unit's s and A - C C'. So one sort and a running sum of
     those changes replace a pooled regression at each of the NT candidates.

@@ -29,7 +29,7 @@ def dispersion(pooled: Pooled, covariance: Array) -> float:
 
 
 def pooled_sharing(pooled: Pooled, weights: Array) -> float:
-    """The pooled effect's variance if units may be correlated, over (10.2, pooled-variance).
+    """The pooled effect's variance if units may be correlated, over (10.3, pooled-variance).
 
     This is the largest over the r effects, for a pooled regression at one candidate.
     """
@@ -42,7 +42,7 @@ def pooled_sharing(pooled: Pooled, weights: Array) -> float:
 def sharing(scores: Array, weights: Array) -> Array:
     """What covariances between units add to the k x k variance of a sum of N x k x T scores.
 
-    The Newey-West variance (5.3, newey-west) of their sum, less the units' own variances,
+    The Newey-West variance (5.5, newey-west) of their sum, less the units' own variances,
     replaces a sum over all pairs of units.
     """
     weights = weights.max(axis=0, keepdims=True)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import cautions, plots
 from ..comparison import Column
-from ..core import confidence
+from ..core import confidence, symptoms
 from ..core.limit_laws import lr_law
 from ..core.search import step_of
 from ..errors import PanelError, is_number
@@ -140,4 +140,5 @@ class SemiHomogeneousFit(CommonThresholdFit):
         freedom = self._periods - self._sample.basis.shape[1] - len(self._roles.switching)
         f = explained / len(self._roles.switching) / np.maximum(self._unit_rss / freedom, 1e-200)
         weak = [] if self._steps.imposed.all() else cautions.for_weak_effects(f.mean())
-        return [*weak, *super()._mean_group_cautions()]
+        q = symptoms.persistence(self._sample.q, self._sample.mask)
+        return [*weak, *(super()._mean_group_cautions() or cautions.for_trending_mean_group(q))]

@@ -106,6 +106,7 @@ class HomogeneousFit(Displayed):
                 symptoms.persistence(self._sample.q, mask) if timed else 0
             ),
             *cautions.for_common_lag(bool(self._design.roles.lags), mask),
+            *self._design.if_averaged(cautions.for_pooled_cce),
             *cautions.for_few_clusters(self._clustered, n_units),
             *cautions.for_unclustered(0 if self._clustered else clustered),
             *cautions.for_shared_pooled_error(1 + np.max(shared, initial=0)),
