@@ -41,14 +41,19 @@ sphinx:
     default_role: literal
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    myst_heading_anchors: 3
     napoleon_use_ivar: true
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     nb_execution_raise_on_error: true
     nb_ipywidgets_js: {} # sliders need a kernel, and their scripts would come from another site
     nb_merge_streams: true
+    numfig_format: { figure: Figure %s. }
     latex_domain_indices: false
     latex_toplevel_sectioning: chapter
     latex_elements:
       papersize: a4paper
+      figure_align: H
       makeindex: ""
       printindex: ""
       tableofcontents: \renewcommand{\contentsname}{Contents}\setcounter{tocdepth}{0}\sphinxtableofcontents

@@ -5,8 +5,18 @@ from pathlib import Path
 
 import nbformat
 from jupyter_cache import get_cache
-from jupyter_cache.base import CacheBundleIn
+from jupyter_cache.base import CacheBundleIn, JupyterCacheAbstract
 from notebooks import execute_all, fingerprint
+
+
+def is_cached(cache: JupyterCacheAbstract, path: Path) -> bool:
+    notebook = nbformat.read(path, as_version=4)
+    try:
+        _, merged = cache.merge_match_into_notebook(notebook)
+    except KeyError:
+        return False
+    # The cache would also bring back a cell's old tags and alternative text.
+    return [cell.metadata for cell in merged.cells] == [cell.metadata for cell in notebook.cells]
 
 
 def update_cache(root: Path) -> Path:
@@ -19,10 +29,8 @@ def update_cache(root: Path) -> Path:
         shutil.rmtree(outdated)
     cache, stale = get_cache(folder), []
     for path in sorted((root / "book").rglob("*.ipynb")):
-        try:
-            cache.match_cache_notebook(nbformat.read(path, as_version=4))
-        except KeyError:
-            stale += [] if ".ipynb_checkpoints" in path.parts else [path]
+        if ".ipynb_checkpoints" not in path.parts and not is_cached(cache, path):
+            stale.append(path)
     for path, notebook in execute_all(stale):
         bundle = CacheBundleIn(notebook, str(path))
         cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)

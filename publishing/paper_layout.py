@@ -1,14 +1,12 @@
-"""A Sphinx extension that runs the chapters, and gives the PDF the site's parts and numbers."""
+"""Give the PDF the site's parts and numbers."""
 
 from pathlib import Path
 from typing import Any
 
 import yaml
-from chapter_cache import update_cache
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
-from sphinx.config import Config
 
 
 def latex(text: str) -> nodes.raw:
@@ -26,10 +24,14 @@ def unnumber_introduction(tree: nodes.document) -> None:
 
 def add_parts(tree: nodes.document, contents: dict[str, Any]) -> None:
     openers = {part["chapters"][0]["file"]: part for part in contents["parts"]}
+    numbered = [part for part in contents["parts"] if part.get("numbered")]
+    front, lettered = contents["parts"][0], contents["parts"][len(numbered) + 1]
     for start in list(tree.findall(addnodes.start_of_file)):
-        if part := openers.get(start["docname"]):
-            heading = rf"\part{{{part['caption']}}}"
-            start.insert(0, latex(heading if part.get("numbered") else heading + r"\appendix"))
+        if (part := openers.get(start["docname"])) is front:
+            start.insert(0, latex(r"\setcounter{secnumdepth}{-2}"))
+        elif part:
+            heading = rf"\setcounter{{secnumdepth}}{{1}}\part{{{part['caption']}}}"
+            start.insert(0, latex(heading + r"\appendix" * (part is lettered)))
 
 
 def drop_folded_inputs(tree: nodes.document) -> None:
@@ -45,14 +47,3 @@ def lay_out_for_paper(app: Sphinx, tree: nodes.document, name: str) -> None:
         unnumber_introduction(tree)
         add_parts(tree, yaml.safe_load(Path(app.srcdir, "_toc.yml").read_text(encoding="utf-8")))
         drop_folded_inputs(tree)
-
-
-def run_chapters(app: Sphinx, config: Config) -> None:
-    if config.nb_execution_mode == "cache":
-        config.nb_execution_cache_path = str(update_cache(Path(app.srcdir)))
-
-
-def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("config-inited", run_chapters)
-    app.connect("doctree-resolved", lay_out_for_paper)
-    return {"parallel_read_safe": True}

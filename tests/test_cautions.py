@@ -15,7 +15,7 @@ def units(panel):
     return panel.model().fit_heterogeneous()
 
 
-SLOW = {"error_ar": 0.9, "regressor_ar": 0.9}
+SLOW = {"n_units": 80, "error_ar": 0.9, "regressor_ar": 0.9}
 CASES = {
     "both persistent": (SLOW, lambda p: units(p).tidy()),
     "slow swing": (SLOW, lambda p: units(p).threshold_sets()),

@@ -69,6 +69,15 @@ def test_only_what_has_changed_is_run_again(project, run):
         assert run(project) == "ab"
 
 
+def test_a_cell_that_is_newly_folded_is_folded_in_the_build(project):
+    build(project)
+    chapter = nbformat.read(path := project / "book" / "a.ipynb", as_version=4)
+    chapter.cells[1].metadata["tags"] = ["hide-input"]
+    nbformat.write(chapter, path)
+    _, built = get_cache(update_cache(project)).merge_match_into_file(str(path))
+    assert built.cells[1].metadata["tags"] == ["hide-input"]
+
+
 def test_a_failure_is_never_remembered_as_a_pass(project):
     write_chapter(project, "b", "assert False")
     for expected in ("ab", "b"):
