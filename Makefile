@@ -14,12 +14,12 @@ test: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --dist worksteal --ignore tests/book/test_site.py
+	$(BIN)/pytest -n auto --dist worksteal --ignore tests/browser
 	$(BIN)/pytest -n auto --dist loadfile --nbval --nbval-current-env $(NOTEBOOKS)
 
 # Opens the site that `make book` built.
 test-site: $(READY)
-	$(BIN)/pytest -n auto -rs tests/book/test_site.py
+	$(BIN)/pytest -n auto -rs tests/browser
 
 pdf: $(READY)
 	$(BIN)/python publishing/build.py pdf

@@ -17,8 +17,8 @@ from .thresholds import HomogeneousFit
 class HomogeneousModel(Model):
     """A panel threshold regression with common slopes and any number of thresholds (Chapter 16).
 
-    It takes the keywords of `ThresholdModel`, and one more. With `averages=[]` it is Hansen's
-    (1999) model with unit effects. By default it is pooled CCE: every unit also has its own
+    It takes the keywords of `ThresholdModel`, and one more. With `averages=[]` it is the
+    model of Hansen (1999). By default it is pooled CCE: every unit also has its own
     loadings on the averages. `trim` and `grid` apply to all the observations taken together, so a
     unit may be short, or stay in one regime.
 

@@ -21,6 +21,8 @@ def make_figures(app: Sphinx, tree: nodes.document) -> None:
             raise ExtensionError(
                 f"{app.env.docname}: put {found[0]} right after its figure's cell."
             )
-        figure = nodes.figure("", cell.pop(), nodes.caption("", "", *paragraph[1:]))
+        figure = nodes.figure(
+            "", cell.pop(), nodes.caption("", "", *paragraph[paragraph.index(bold) + 1 :])
+        )
         paragraph.replace_self(figure)
         note_target(app, label("figure", found[1]), figure)

@@ -8,6 +8,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from importlib.resources import files
+from itertools import accumulate, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from sphinx.util.docutils import SphinxDirective
 
 CHAPTER = re.compile(r"book/\d\d-")
 WANTED = ".goals, .theorem, div.math:has(.eqno), figure, .explorer, .self-check, #summary"
+ROOM, ROW = 560, 100  # letters beside a one-line equation, and those that a further row displaces
 FORMULA_OR_TAG = r'<span class="math.*?</span>|<[^>]*>'
 
 
@@ -62,6 +64,21 @@ def sentences(paragraph: Tag | None) -> list[str]:
     return [str(BeautifulSoup(piece, "html.parser")) for piece in marked.split("\0")]
 
 
+def text_of(html: str) -> str:
+    return BeautifulSoup(f"<p>{html}</p>", "html.parser").text.strip()
+
+
+def length(html: str) -> int:
+    """About how many letters wide this is. The commands in a formula do not count."""
+    return len(re.sub(r"\\[a-zA-Z]+|\\\W|[{}_^]", "", text_of(html)))
+
+
+def as_many_as_fit(sentences: list[str], room: float) -> list[str]:
+    """The first sentence, and as many more as there is room for."""
+    totals = accumulate(map(length, sentences))
+    return sentences[: max(1, sum(total <= room for total in totals))]
+
+
 def paragraphs(*texts: str) -> str:
     return "".join(f"<p>{text}</p>" for text in texts if text)
 
@@ -82,7 +99,14 @@ def slide_of(part: Tag) -> Slide:
         points = "".join(f"<li>{sentence}</li>" for sentence in sentences(part.p))
         return Slide("summary", "Summary", f"<ul>{points}</ul>")
     if "math" in classes:
-        body = paragraphs(" ".join(before[-2:])) + str(part) + paragraphs(" ".join(after[:2]))
+        room = ROOM - ROW * len(re.findall(r"\\\\|underbrace", part.text))
+        lead_in = " ".join(reversed(as_many_as_fit(before[::-1], 0.6 * room)))
+        # A sentence without a full stop leads into the next equation.
+        whole = takewhile(
+            lambda sentence: length(sentence) and text_of(sentence)[-1] in ".)", after
+        )
+        comment = " ".join(as_many_as_fit(list(whole), room - length(lead_in)))
+        body = paragraphs(lead_in) + str(part) + paragraphs(comment)
         return Slide("equation", heading, body, notes)
     title = part.p.decode_contents()
     if "self-check" in classes:

@@ -1,5 +1,6 @@
 import matplotlib
 import pytest
+from built_site import address, browser, visit  # noqa: F401 (fixtures)
 
 import pthresh_lite as pt
 

@@ -1,3 +1,4 @@
+import ast
 import runpy
 import subprocess
 from pathlib import Path
@@ -22,6 +23,18 @@ def test_a_chapter_is_stored_executed_small_and_described(path):
         assert not any(o.output_type == "error" or o.get("name") == "stderr" for o in cell.outputs)
         if any("image/png" in output.get("data", {}) for output in cell.outputs):
             assert cell.metadata["mystnb"]["image"]["alt"]
+            assert notebook.cells[notebook.cells.index(cell) + 1].source.startswith("**Figure ")
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("book/[0-9]*.ipynb")), ids=lambda path: path.stem)
+def test_a_chapter_has_its_aids_and_every_function_a_docstring(path):
+    cells = nbformat.read(path, as_version=4).cells
+    text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    parts = [":class: goals", ":class: dropdown self-check", "## Summary", "## Further reading"]
+    assert [text.count(part) for part in parts] == [1, 3, 1, 1]
+    code = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    functions = [node for node in ast.walk(code) if isinstance(node, ast.FunctionDef)]
+    assert [function.name for function in functions if not ast.get_docstring(function)] == []
 
 
 @pytest.mark.parametrize(

@@ -1,35 +1,26 @@
-"""Open the built site in Chromium, as a reader would."""
-
-import os
-import shutil
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+import re
 from urllib.parse import unquote, urldefrag
 
 import pytest
-import yaml
+from built_site import CHAPTERS, LAPTOP, NEEDS_SITE, PAGES, PHONE, ROOT, SITE
 
-ROOT = Path(__file__).parents[2]
-SITE = ROOT / "_build" / "html"
-CONTENTS = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-PAGES = [CONTENTS["root"], *(c["file"] for part in CONTENTS["parts"] for c in part["chapters"])]
-BROWSERS = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
-PHONE, LAPTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 800}
-
-pytestmark = [
-    pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on PATH or in the setting CHROMIUM"),
-    pytest.mark.skipif(not SITE.is_dir(), reason="the site is not built: run `make book`"),
-]
+pytestmark = NEEDS_SITE
 
 FAULTS = """() => {
     const all = (selector) => [...document.querySelectorAll(selector)];
     const texts = (selector) => all(selector).map((node) => node.textContent.slice(0, 60));
     const prose = document.querySelector("article").cloneNode(true);
-    prose.querySelectorAll("pre, code, mjx-container, table").forEach((node) => node.remove());
+    prose.querySelectorAll("pre, code, mjx-container, table, script").forEach((n) => n.remove());
+    const unlinked = prose.cloneNode(true);
+    const exempt = "a, h1, h2, h3, strong, .admonition-title, .caption-number, .cell, .live";
+    unlinked.querySelectorAll(exempt).forEach((node) => node.replaceWith("_"));
+    const mention = /(Chapter|Theorem|Lemma|Figure)s? (\\d|[A-H]\\b)|[HSP]\\.\\d|\\(\\d{4}\\)/g;
+    const formulas = all("article div.math mjx-container");
     return {
+        "mentions without a link": unlinked.textContent.match(mention) || [],
+        "figures without a caption": all(".cell_output img:not(figure img)").map((i) => i.alt),
+        "equations cut off": formulas.filter((f) => f.scrollWidth > f.clientWidth + 1)
+            .map((f) => f.textContent.slice(0, 60)),
         "maths errors": texts("mjx-merror, mjx-mtext[style*=red]"),
         "maths not typeset": texts("article .math:not(:has(mjx-container))"),
         "raw markup": prose.textContent.match(/(\\$|:::|\\{eq\\}|\\\\[a-z]{3}).{0,40}/g) || [],
@@ -39,50 +30,6 @@ FAULTS = """() => {
         "sideways scrolling": [document.documentElement.scrollWidth].filter((w) => w > innerWidth),
     };
 }"""
-
-
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *args):
-        pass
-
-
-@pytest.fixture(scope="module")
-def address():
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, timeout=0)
-
-
-@pytest.fixture
-def visit(browser, address):
-    """Opens a page. The test fails afterwards if anything was missing or came from outside."""
-    context, bad = browser.new_context(), []
-    context.set_default_timeout(900_000)  # so long that only a missing element meets it
-
-    def refuse(route):
-        bad.append(route.request.url)
-        route.abort()
-
-    context.route(lambda url: not url.startswith(address), refuse)
-    context.on("response", lambda response: response.status < 400 or bad.append(response.url))
-
-    def open_page(name, size):
-        page = context.new_page()
-        page.set_viewport_size(size)
-        page.goto(f"{address}{name}.html")
-        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
-        return page
-
-    yield open_page
-    context.close()
-    assert bad == []
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -97,10 +44,12 @@ def test_page_is_whole_on_a_phone(visit, address, name):
 
 
 def test_the_checks_notice_a_broken_page(visit):
-    page = visit(PAGES[1], PHONE)
+    page = visit(CHAPTERS[0], PHONE)
     page.evaluate(
         """async () => {
-            const broken = '<p class="math">\\\\(\\\\nosuchmacro\\\\)</p><img alt="">';
+            const broken = '<p class="math">\\\\(\\\\nosuchmacro\\\\)</p><img alt="">'
+                + '<p>See Chapter 2.</p><div class="cell_output"><img></div>'
+                + `<div class="math">\\\\[${"x+".repeat(90)}x\\\\]</div>`;
             document.querySelector("article").insertAdjacentHTML("beforeend", broken);
             document.body.style.width = "900px";
             await MathJax.typesetPromise();
@@ -108,6 +57,40 @@ def test_the_checks_notice_a_broken_page(visit):
     )
     noticed = {kind for kind, found in page.evaluate(FAULTS).items() if found}
     assert noticed >= {"maths errors", "broken images", "no alternative text", "sideways scrolling"}
+    assert noticed >= {"mentions without a link", "figures without a caption", "equations cut off"}
+
+
+@pytest.mark.parametrize("name", [page for page in PAGES if (ROOT / f"{page}.ipynb").exists()])
+def test_figures_have_the_numbers_that_the_notebook_gives_them(name):
+    stated = re.findall(r"\*\*(Figure [\d.]+)\*\*", (ROOT / f"{name}.ipynb").read_text("utf-8"))
+    built = (SITE / f"{name}.html").read_text("utf-8")
+    assert re.findall(r'class="caption-number">(Figure [\d.]+)', built) == stated
+
+
+def test_a_mention_leads_to_what_it_names(visit):
+    page = visit("book/07-common-threshold", LAPTOP)
+    for words, expected in [
+        ("Theorem 5", "Theorem 5 (the likelihood-ratio test)"),
+        ("S.5", "S.5, identification"),
+        ("Miao, Li and Su (2020)", "Panel Threshold Models with Interactive Fixed Effects"),
+        ("Figure 7.4", "the kernel test rejects"),
+    ]:
+        address = page.get_by_role("link", name=words, exact=True).first.evaluate("(a) => a.href")
+        other = visit(PAGES[0], LAPTOP)
+        other.goto(address)
+        assert expected in other.locator(":target").inner_text()
+
+
+def test_code_is_large_enough_and_does_not_wrap_on_a_laptop(visit):
+    page = visit("book/09-unit-tests", LAPTOP)
+    size, lines = page.locator(".cell_input pre:visible").first.evaluate(
+        """(pre) => {
+            pre.innerHTML = `<span>${"x ".repeat(43)}xx</span>`;
+            const lines = pre.firstChild.getClientRects().length;
+            return [parseFloat(getComputedStyle(pre).fontSize), lines];
+        }"""
+    )
+    assert (size >= 14, lines) == (True, 1)
 
 
 def test_search_finds_a_chapter(visit):
@@ -127,7 +110,7 @@ def test_the_menu_opens_on_a_phone(visit):
 
 
 def test_a_solution_is_folded_and_unfolds(visit):
-    solution = visit(PAGES[1], LAPTOP).locator("div.solution").first
+    solution = visit(CHAPTERS[0], LAPTOP).locator("div.solution").first
     folded = solution.bounding_box()["height"]
     solution.locator(".admonition-title").click(position={"x": 15, "y": 10})
     solution.evaluate("(box) => box.getAnimations({subtree: true}).forEach((a) => a.finish())")
@@ -135,7 +118,7 @@ def test_a_solution_is_folded_and_unfolds(visit):
 
 
 def test_figures_keep_a_white_ground_in_the_dark_theme(visit):
-    page = visit(PAGES[1], LAPTOP)
+    page = visit(CHAPTERS[0], LAPTOP)
     corner = page.evaluate(
         """() => {
             document.documentElement.dataset.theme = "dark";
