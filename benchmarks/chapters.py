@@ -1,5 +1,6 @@
 """Each chapter's running time, and the peak memory of its kernel."""
 
+import os
 import sys
 import time
 from pathlib import Path
@@ -23,7 +24,9 @@ def measure(path: Path) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    table = pd.DataFrame({path.stem: measure(path) for path in sorted(BOOK.glob("*.ipynb"))}).T
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # as in the build
+    paths = sorted([*BOOK.glob("*.ipynb"), *BOOK.glob("proofs/*.ipynb")])
+    table = pd.DataFrame({path.stem: measure(path) for path in paths}).T
     show(f"Chapters, {table['seconds'].sum():.0f} s in all", table)
     verdict(
         {

@@ -99,6 +99,32 @@ def scaling() -> dict[str, bool]:
     return targets
 
 
+def common_slopes(panel: SimulatedPanel) -> object:
+    model = panel.homogeneous_model(averages=[], grid=400)
+    return model.fit(), model.threshold_tests(1, 300, rng=0)
+
+
+def pooled_fit(panel: SimulatedPanel) -> object:
+    return panel.model().fit_pooled(support="pooled")
+
+
+def pooled_test_on_a_grid(panel: SimulatedPanel) -> object:
+    return panel.model(grid=10).pooled_linearity_test(rng=0, support="pooled")
+
+
+def pooled_scaling() -> dict[str, bool]:
+    sizes = {common_slopes: (565, 14), pooled_fit: (2000, 60), pooled_test_on_a_grid: (2000, 20)}
+    targets = {}
+    for task, (n, t) in sizes.items():
+        runs = [partial(task, pt.simulate_panel(k * n, t, gamma_sd=0, rng=0)) for k in (1, 10)]
+        seconds, memory = best_times(*runs, repeats=5), [peak_bytes(run) for run in runs]
+        ratios = seconds[1] / seconds[0], memory[1] / memory[0]
+        name = f"{task.__name__}, {seconds[0]:.2f} s at {n} x {t}; ten times the units"
+        costs = f"{ratios[0]:.1f} times the time, {ratios[1]:.1f} the memory (at most 13)"
+        targets[f"{name}: {costs}"] = max(ratios) <= 13
+    return targets
+
+
 def bootstrap_speed() -> dict[str, bool]:
     data = pt.datasets.feldstein_horioka()
     y, w, q = (data[c].to_numpy().reshape(45, 50) for c in ("investment", "savings", "openness"))
@@ -126,4 +152,4 @@ def bootstrap_speed() -> dict[str, bool]:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        verdict(search_speed() | scaling() | bootstrap_speed())
+        verdict(search_speed() | scaling() | pooled_scaling() | bootstrap_speed())

@@ -8,12 +8,14 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import cast
 
 from docutils import nodes
 from pybtex.database import parse_file
 from pybtex.richtext import Text
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.domains.std import StandardDomain
 
 ASSUMPTION = r"\b(?:H|S|P|NLH|NLP)\.\d+"
 NUMBER = r"\b(?:\d+(?:\.\d+)?|[A-H])\b"
@@ -56,7 +58,8 @@ def mentions(text: str, bibliography: Path, in_proofs: bool) -> Iterator[Mention
 
 def note_target(app: Sphinx, name: str, node: nodes.Element) -> None:
     node["ids"] = node["ids"] or [name]
-    app.env.get_domain("std").note_hyperlink_target(name, app.env.docname, node["ids"][0])
+    labels = cast(StandardDomain, app.env.get_domain("std"))
+    labels.note_hyperlink_target(name, app.env.docname, node["ids"][0])
 
 
 def note_targets(app: Sphinx, tree: nodes.document) -> list[nodes.Element]:
@@ -72,7 +75,7 @@ def note_targets(app: Sphinx, tree: nodes.document) -> list[nodes.Element]:
         if found := re.match(f"({ASSUMPTION}),", bold.astext()):
             note_target(app, label("assumption", found[1]), bold.parent)
             definitions.append(bold)
-    for place, listing in app.env.get_domain("cite").bibliographies.items():
+    for place, listing in app.env.domaindata["cite"]["bibliographies"].items():
         if place.docname == page:
             for key, item in listing.citation_nodes.items():
                 note_target(app, label("source", key), item)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from importlib.resources import files
 from itertools import accumulate, takewhile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jinja2
 from bs4 import BeautifulSoup, Tag
@@ -87,7 +87,7 @@ def inside(box: Tag) -> str:
     return "".join(str(part) for part in box.find_all(recursive=False)[1:])
 
 
-def slide_of(part: Tag) -> Slide:
+def slide_of(part: Any) -> Slide:
     heading = part.find_parent("section").find(re.compile(r"h\d")).decode_contents()
     before, after = sentences(part.find_previous_sibling()), sentences(part.find_next_sibling())
     classes, notes = part.get_attribute_list("class"), " ".join(after)
@@ -119,7 +119,7 @@ def slide_of(part: Tag) -> Slide:
 
 
 def slides_of(page: Path) -> Iterator[Slide]:
-    article = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser").article
+    article: Any = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser").article
     for clutter in article.select(".headerlink, p:has(> .deck)"):
         clutter.decompose()
     opening = article.h1.find_next_sibling("p")
