@@ -21,7 +21,7 @@
     });
     return {
       xaxis: axis(panel.x_label, panel.x_range), yaxis: axis(panel.y_label, panel.y_range),
-      width, height: 320, margin: MARGIN, font: { color: ink, size: 12 },
+      width, height: innerWidth < 600 ? 260 : 320, margin: MARGIN, font: { color: ink, size: 12 },
       paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)", showlegend: true,
       legend: { orientation: "h", x: -0.12, y: 1.02, yanchor: "bottom", maxheight: 90 },
     };
