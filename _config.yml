@@ -48,7 +48,7 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_ipywidgets_js: {} # sliders need a kernel, and their scripts would come from another site
     nb_merge_streams: true
-    numfig_format: { figure: Figure %s. }
+    numfig_format: { figure: Figure %s }
     latex_domain_indices: false
     latex_toplevel_sectioning: chapter
     latex_elements:

@@ -112,7 +112,8 @@ def common_slopes(design: Design, rng: np.random.Generator) -> Iterator[Outcome]
     yield misses('common slopes: effect, "hc"', model.fit(cov="hc").conf_int(), truth, EFFECT)
     yield misses('common slopes: effect, "hac"', model.fit(cov="hac").conf_int(), truth, EFFECT)
     yield misses("common slopes: threshold", fit.threshold_sets(), 1.0)
-    yield rejects("slope homogeneity", model.slope_homogeneity_test())
+    if "shrink" not in design.settings:  # or else the effects really do differ
+        yield rejects("slope homogeneity", model.slope_homogeneity_test())
     yield rejects("two thresholds against one", model.threshold_tests(2, DRAWS, rng).loc[[2]])
     linear = design.draw(rng, delta=0, beta_sd=0).homogeneous_model()
     yield rejects("one threshold against none", linear.threshold_tests(1, DRAWS, rng))

@@ -51,7 +51,7 @@ def draw(cells: pd.DataFrame, kind: str) -> None:
     sns.heatmap(
         np.digitize(wrong, bounds) - 1.0, annot=labels, fmt="", mask=wrong.isna().to_numpy(),
         cmap=colours, vmin=0, vmax=4, cbar=False, linewidths=0.5, linecolor="0.85",
-        annot_kws={"color": "black"}, xticklabels=list(DESIGNS), ax=ax,
+        annot_kws={"color": "black", "size": 8}, xticklabels=list(DESIGNS), ax=ax,
         yticklabels=[f"{name}  (±{100 * e:.1f})" for name, e in error.max(axis=1).items()],
     )  # fmt: skip
     ax.axvline(len(WITHIN_ASSUMPTIONS), color=pt.plots.BLACK)

@@ -60,6 +60,9 @@ def note_target(app: Sphinx, name: str, node: nodes.Element) -> None:
     node["ids"] = node["ids"] or [name]
     labels = cast(StandardDomain, app.env.get_domain("std"))
     labels.note_hyperlink_target(name, app.env.docname, node["ids"][0])
+    if not isinstance(node, nodes.section | nodes.figure):  # LaTeX labels only these by itself
+        anchor = rf"\phantomsection\label{{\detokenize{{{app.env.docname}:{node['ids'][0]}}}}}"
+        node.insert(isinstance(node, nodes.admonition), nodes.raw("", anchor, format="latex"))
 
 
 def note_targets(app: Sphinx, tree: nodes.document) -> list[nodes.Element]:
@@ -71,7 +74,7 @@ def note_targets(app: Sphinx, tree: nodes.document) -> list[nodes.Element]:
         found = re.match(rf"(Theorem|Lemma) ({NUMBER})", box[0].astext())
         if found and (found[1] == "Lemma") == ("/proofs/" in page):
             note_target(app, label(found[1], found[2]), box)
-    for bold in tree.findall(nodes.strong):
+    for bold in list(tree.findall(nodes.strong)):
         if found := re.match(f"({ASSUMPTION}),", bold.astext()):
             note_target(app, label("assumption", found[1]), bold.parent)
             definitions.append(bold)

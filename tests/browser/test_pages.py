@@ -62,7 +62,7 @@ def test_the_checks_notice_a_broken_page(visit):
 
 @pytest.mark.parametrize("name", [page for page in PAGES if (ROOT / f"{page}.ipynb").exists()])
 def test_figures_have_the_numbers_that_the_notebook_gives_them(name):
-    stated = re.findall(r"\*\*(Figure [\d.]+)\*\*", (ROOT / f"{name}.ipynb").read_text("utf-8"))
+    stated = re.findall(r"\*\*(Figure [\d.]+)\.\*\*", (ROOT / f"{name}.ipynb").read_text("utf-8"))
     built = (SITE / f"{name}.html").read_text("utf-8")
     assert re.findall(r'class="caption-number">(Figure [\d.]+)', built) == stated
 
