@@ -26,6 +26,7 @@ pdf: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/chapters.py
 	$(BIN)/python benchmarks/trust.py
 	$(BIN)/python benchmarks/interval_coverage.py

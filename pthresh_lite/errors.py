@@ -19,6 +19,10 @@ class PanelError(ValueError):
     """The data or the specification cannot be used. The message says why and what to do."""
 
 
+class CenturyError(PanelError):
+    """Two-digit years that could lie in either century."""
+
+
 class PanelWarning(UserWarning):
     """Something was dropped or is doubtful. The message says what."""
 

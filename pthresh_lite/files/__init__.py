@@ -1,20 +1,19 @@
-"""Read a file as people save it: each format into rows, then `layout.py`, then `cells.py`."""
+"""Read a file as people save it: bytes become rows, then a table, then typed columns."""
 
+import csv
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
-from ..errors import PanelError, check_choice, check_size
-from .cells import typed_columns
-from .decoding import decode
+from ..errors import PanelError, as_list, check_choice, check_count
+from .cells import Spelling, typed_columns
+from .decoding import as_utf8, unpack
 from .layout import find_table, named_columns
 from .stata import read_stata
-from .text import text_rows
+from .text import read_text
 from .workbook import sheet_rows
-
-MOST_BYTES = 200_000_000
 
 
 def read_table(
@@ -26,56 +25,47 @@ def read_table(
     decimal: str | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
-    missing: Sequence[str] = (),
+    missing: str | float | Sequence[str | float] = (),
     value_labels: bool | None = None,
 ) -> pd.DataFrame:
-    """Read a .csv, .tsv, .txt, .xlsx or .dta file (Chapter 15).
+    """Read delimited text, an Excel workbook or a Stata file, compressed or not (Chapter 15).
 
-    The options are needed only when the file leaves something in doubt, and the error then names
-    the one to use. Skipped titles and notes, and a guessed code page, are reported in a warning.
-    A percentage is read as shown: 12.5% is 12.5.
+    The options are needed only when the file leaves something in doubt, and the error or warning
+    then names the one to use. A percentage is read as shown: 12.5% is 12.5.
 
     Args:
-        path: The file.
+        path: The file. Its content decides how it is read, and not its suffix.
         sheet: The name of a workbook's sheet, or its position counted from 0.
         header_line: The line that holds the column names, counted from 1.
         sep: The character between fields.
         decimal: The decimal mark, `"."` or `","`.
         dayfirst: Whether 01/02/2000 is the first of February.
         encoding: The text encoding, such as `"cp1252"`.
-        missing: Further texts that mean a missing value, such as `["-999", "#DIV/0!"]`.
-        value_labels: Whether a Stata file's labels replace its codes. By default they do where
-            a column has more than two values and all of them have a label.
+        missing: Further texts or numbers that mean a missing value, such as `[-999, "#DIV/0!"]`.
+        value_labels: Whether a Stata file's labels replace its codes, if the default is wrong.
 
     Example:
-        >>> import pathlib, tempfile
+        >>> import tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     path = pathlib.Path(folder, "mine.csv")
-        ...     _ = path.write_text("code;year;gdp\\nNA;1990;1.234,5\\nNO;1990;..\\n")
-        ...     print(read_table(path))
-          code  year     gdp
-        0   NA  1990  1234.5
-        1   NO  1990     NaN
+        ...     _ = Path(folder, "a.csv").write_text("code;gdp\\nNA;1.234,5\\nNO;..")
+        ...     print(read_table(Path(folder, "a.csv")).to_dict("list"))
+        {'code': ['NA', 'NO'], 'gdp': [1234.5, nan]}
     """
-    if not isinstance(path, str | PathLike):
-        raise PanelError(f"read_table needs a file's path, not a {type(path).__name__}.")
-    path = Path(path)
-    check_choice(
-        "The file's suffix", path.suffix.lower(), [".csv", ".tsv", ".txt", ".xlsx", ".dta"]
-    )
-    if not path.is_file():
-        raise PanelError(f"There is no file {str(path)!r}. Check the name and the working folder.")
-    check_size(path.name, path.stat().st_size, MOST_BYTES, "bytes")
-    if decimal is not None:
-        check_choice("decimal", decimal, [".", ","])
-    if path.suffix.lower() == ".dta":
-        return read_stata(path, value_labels)
-    if path.suffix.lower() == ".xlsx":
-        rows, sep = sheet_rows(path, sheet), None
-    else:
-        rows, sep = text_rows(decode(path, encoding), sep, path.name)
-    header, body = find_table([row for row in rows if row.filled()], header_line, path.name)
-    columns = named_columns(header, body, path.name)
-    if marks := {missing} if isinstance(missing, str) else {str(mark) for mark in missing}:
-        columns = {k: ["" if str(c) in marks else c for c in cells] for k, cells in columns.items()}
-    return pd.DataFrame(typed_columns(columns, [row.line for row in body], sep, decimal, dayfirst))
+    if not isinstance(path, str | PathLike) or not Path(path).is_file():
+        raise PanelError(f"There is no file {path!s:.200}. Check the path and the working folder.")
+    check_choice("decimal", "." if decimal is None else decimal, [".", ","])
+    check_count("header_line", 1 if header_line is None else header_line, 1)
+    name, how = Path(path).name, Spelling(sep, decimal, dayfirst, [*map(str, as_list(missing))])
+    try:
+        if (raw := unpack(Path(path))).startswith(b"<stata") or raw[1:3] in (b"\1\1", b"\2\1"):
+            return read_stata(raw, name, value_labels, how)
+        if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # .xlsx and .xls
+            header, table = find_table(sheet_rows(raw, name, sheet), header_line, name)
+        else:
+            header, table = read_text(raw := as_utf8(raw, name, encoding), name, header_line, how)
+        return typed_columns(named_columns(header, table, name), how)
+    except (PanelError, Warning, MemoryError):
+        raise
+    except Exception as error:  # a damaged file fails in many different ways
+        remedy = "Close its quotation marks" if isinstance(error, csv.Error) else "Save it again"
+        raise PanelError(f"{name} cannot be read ({error}). {remedy}.") from error

@@ -1,66 +1,68 @@
-"""The bytes of a file become text."""
+"""A file becomes its plain bytes: unpacked and, if it is text, in UTF-8."""
 
-import codecs
+import io
 import re
+import zipfile
+from json import detect_encoding
 from pathlib import Path
 
-from ..errors import PanelError, warn
+import chardet
+from xopen import xopen
 
-_MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-    (codecs.BOM_UTF8,): "utf-8-sig",
-}
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949"]
+from ..errors import PanelError, check_size, listing, warn
+
+MOST_BYTES = 200_000_000
+_LATIN = ["cp1252", "cp1250", "cp1254", "cp1257", "iso8859-2", "cp850", "mac-roman"]
+_ANY = [*_LATIN, "cp1251", "koi8-r", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "big5", "cp949"]
+_NOT_WESTERN = r"\ufffd|[a-zß-ÿ][À-ÖØ-ÞŠŽŸ]|[£¥¦¹³¯¼¾][a-zß-ÿ]{2}|[a-z][£¥¦¹¯¼¾±¶¿„‡†§][a-z]"
 
 
-def decode(path: Path, encoding: str | None) -> str:
-    raw = path.read_bytes()
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise PanelError(f"{path.name} is a workbook or an archive. Save it as .xlsx or as CSV.")
-    marked = next((name for marks, name in _MARKS.items() if raw.startswith(marks)), None)
-    if marked is None and raw[:1000].count(0) > len(raw[:1000]) / 4:
-        marked = "utf-16-le" if raw[1:1000:2].count(0) > raw[:1000:2].count(0) else "utf-16-be"
+def unpack(path: Path) -> bytes:
+    check_size(path.name, path.stat().st_size, MOST_BYTES, "bytes")
+    stream = xopen(io.BytesIO(raw := path.read_bytes()), "rb", threads=0)
+    if raw.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+        check_size(path.name, sum(sizes.values()), 5 * MOST_BYTES, "bytes when unzipped")
+        if "[Content_Types].xml" not in sizes:  # which every workbook holds
+            stream = xopen(archive.open(main := max(sizes, key=sizes.__getitem__)), "rb", threads=0)
+            if len(sizes) > 1:
+                warn(f"{path.name} holds {listing(sizes)}. Read {main!r}; unzip it for another.")
+    check_size(
+        path.name, len(raw := stream.read(MOST_BYTES + 1)), MOST_BYTES, "bytes when unpacked"
+    )
+    return raw
+
+
+def as_utf8(raw: bytes, name: str, encoding: str | None) -> bytes:
+    if encoding is None and (wide := detect_encoding(raw)).startswith(("utf-16", "utf-32")):
+        encoding = wide  # known by a byte-order mark, or by the zeros in the first characters
     try:
-        text = raw.decode(encoding or marked or "utf-8")
+        if encoding or not raw.isascii():
+            raw = raw.decode(encoding or "utf-8").removeprefix("\ufeff").encode()
     except (UnicodeDecodeError, LookupError) as error:
-        if encoding or marked:
-            raise PanelError(
-                f"{path.name} cannot be read as {encoding or marked} ({error}). Check encoding=."
-            ) from error
-        salvaged = raw.decode("utf-8", errors="replace")
-        if len(re.findall(r"[^\x00-\x7f\ufffd]", salvaged)) > 2 * salvaged.count("\ufffd"):
-            line = salvaged[: salvaged.index("\ufffd")].count("\n") + 1
-            raise PanelError(
-                f"{path.name} is mostly UTF-8, but line {line} is not. Retype that line, or pass "
-                "encoding=."
-            ) from error
-        text = _decode_code_page(raw, path.name)
-    text = text.rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise PanelError(f"{path.name} does not look like text. Save it as CSV, or pass encoding=.")
-    return text
+        if encoding:
+            raise PanelError(f"{name} is not in {encoding} ({error}). Check encoding=.") from error
+        raw = raw if b"\x00" in raw[:100] else raw.decode(_code_page(raw, name)).encode()
+    if 0 in (raw := raw.rstrip(b"\x00\x1a")) or re.match(rb"(?i)\s*(<[?!]|<html|<table|%PDF)", raw):
+        raise PanelError(f"{name} cannot be read as plain text. Save it as CSV, or pass encoding=.")
+    return re.sub(rb"\r(?!\n)", b"\n", raw) if b"\r" in raw else raw
 
 
-def _decode_code_page(raw: bytes, name: str) -> str:
-    from charset_normalizer import from_bytes
-
+def _code_page(raw: bytes, name: str) -> str:
+    salvaged = raw.decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", salvaged)) > 2 * salvaged.count("\ufffd"):
+        line = salvaged[: salvaged.index("\ufffd")].count("\n") + 1
+        raise PanelError(f"{name} is mostly UTF-8. Retype line {line}, or pass encoding=.")
     # Digits say nothing about the language, so show the detector only the words in doubt.
-    words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", raw)))
-    doubtful = [word for word in words if not word.isascii()]
-    letters = b"".join(doubtful)
-    mostly_latin = 2 * sum(byte < 128 for byte in letters) >= len(letters) or len(letters) < 4
-    pages = _CODE_PAGES[:2] if mostly_latin else _CODE_PAGES
-    ranked = sorted(from_bytes(raw, cp_isolation=pages), key=lambda match: round(match.chaos, 1))
-    # Western text is the common case, and a few accents are too little evidence against it.
-    for page in ["cp1252"] * mostly_latin + [match.encoding for match in ranked] + pages:
-        try:
-            text = raw.decode(page)
-        except UnicodeDecodeError:
-            continue
-        example = max(doubtful, key=len).decode(page, errors="replace")
-        warn(
-            f"{name} is not UTF-8 and was read as {page}. If {example!r} is wrong, pass encoding=."
-        )
-        return text
-    raise PanelError(f"The encoding of {name} is not clear. Pass encoding=, or save it as UTF-8.")
+    words = [w for w in dict.fromkeys(re.findall(rb"[@-~\x80-\xff]+", raw)) if not w.isascii()]
+    letters, text = b"".join(words), b" ".join(words)
+    latin = 2 * sum(byte < 128 for byte in letters) >= len(letters) or len(letters) < 4
+    guess = chardet.detect(text, include_encodings=_LATIN if latin else _ANY, compat_names=False)
+    # Western text is the common case: it stands unless it puts a symbol or a capital in a word.
+    western = latin and not re.search(_NOT_WESTERN, text.decode("cp1252", "replace"))
+    page = "cp1252" if western else guess["encoding"] or "cp1252"
+    words.sort(key=lambda word: -len({word.decode(other, "replace") for other in _LATIN[:5]}))
+    doubtful = listing((word.decode(page, "replace") for word in words), 8)
+    warn(f"{name} is not UTF-8 and was read as {page}. If {doubtful} look wrong, pass encoding=.")
+    return page

@@ -1,116 +1,92 @@
 """Find the header and the data among a file's rows of cells."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
-from ..errors import PanelError, check_count, listing, warn
-from .cells import looks_numeric
+import pandas as pd
+
+from ..errors import MOST_CELLS, PanelError, check_size, listing, warn
+from .cells import readings, tidy
 
 _NOTE = re.compile(r"(sources?|notes?|data from|last updated)\b.*:", re.IGNORECASE)
+_NONE_OR_YEARS = re.compile(r"((19|20)\d\d( (19|20)\d\d)+)?")
 
 
-@dataclass(frozen=True, slots=True)
 class Row:
-    line: int
-    cells: list[Any]  # stripped text, or a spreadsheet's own numbers and dates; "" if empty
-
-    def filled(self) -> list[Any]:
-        return [cell for cell in self.cells if cell != ""]
-
-    def has_numbers(self) -> bool:
-        return any(map(looks_numeric, self.cells))
+    def __init__(self, line: int, cells: list[Any]) -> None:
+        self.line, self.cells = line, [tidy(cell) for cell in cells]
+        self.filled = [cell for cell in self.cells if cell != ""]
 
 
-def find_table(rows: list[Row], header_line: int | None, name: str) -> tuple[Row, list[Row]]:
-    """The header and the data, without the titles above them and the notes below."""
-    if header_line is None:
-        start = _header_position(rows)
-    else:
-        check_count("header_line", header_line, 1)
-        start = next((i for i, row in enumerate(rows) if row.line == header_line), len(rows))
-    if start >= len(rows) - 1:
-        raise PanelError(
-            f"{name} has no header with data below it. Check the file or header_line=."
-        )
-    header, stop = rows[start], len(rows)
+def find_table(rows: list[Row], header_line: int | None, name: str) -> tuple[Row, pd.DataFrame]:
+    """The header, and the data by line number, without the titles above and the notes below."""
+    rows = [row for row in rows if row.filled and row.line >= (header_line or 0)]
+    start, stop = 0 if header_line else _header_position(rows), len(rows)
+    if start >= stop - 1 or header_line not in (None, rows[0].line):
+        raise PanelError(f"{name} cannot be read: no header with data below it. See header_line=.")
+    header = rows[start]
     while stop > start + 2 and _is_note(rows[max(start + 1, stop - 12) : stop], header):
         stop -= 1
-    repeats = [row for row in rows[start + 1 : stop] if row.cells == header.cells]
-    if skipped := rows[:start] * (header_line is None) + repeats + rows[stop:]:
-        shown = listing((f"line {row.line}: {str(row.filled()[0])[:40]}" for row in skipped), 8)
-        warn(
-            f"Skipped titles or notes in {name}: {shown}. If the header is wrong, see header_line=."
-        )
-    body = [row for row in rows[start + 1 : stop] if row.cells != header.cells]
-    if header_line is None and _is_data(header):
-        raise PanelError(
-            f"Line {header.line} of {name} looks like data, not like column names. Add a header, "
-            "or confirm or correct it with header_line=."
-        )
-    return header, body
+    body = {row.line: row.cells for row in rows[start + 1 : stop] if row.cells != header.cells}
+    if skipped := [row for row in rows if row.line not in body and row is not header]:
+        shown = listing((f"line {row.line}: {str(row.filled[0])[:40]}" for row in skipped), 8)
+        warn(f"Skipped titles or notes in {name}: {shown}. If that is wrong, see header_line=.")
+    # Column names may be years, but they are not fractions.
+    fractions = any(readings(cell) and re.search(r"[.,]", str(cell)) for cell in header.filled)
+    if header_line is None and fractions and readings(header.filled[-1]):
+        raise PanelError(f"Line {header.line} of {name} looks like data. See header_line=.")
+    named = max(j for j, cell in enumerate(header.cells) if cell != "") + 1
+    if short := [line for line, cells in body.items() if len(cells) < named]:
+        warn(f"Lines {listing(short)} of {name} have too few fields; the last ones are missing.")
+    above: Any = accumulate(rows[start - 1].cells * (start > 0), lambda left, cell: cell or left)
+    for j, (heading, cell) in enumerate(zip(above, header.cells, strict=False)):
+        if header.filled.count(cell) > 1:  # a heading that is merged over it may tell which it is
+            header.cells[j] = f"{heading} {cell}"
+    width = max(named, *map(len, body.values()))
+    check_size(name, width * max(body), MOST_CELLS, "cells")
+    padded = [cells + [""] * (width - len(cells)) for cells in body.values()]
+    return header, pd.DataFrame(padded, list(body), dtype=object)
 
 
 def _header_position(rows: list[Row]) -> int:
     """The first row that fills most of the table's width. A title fills one or two cells."""
-    counts = Counter(len(row.filled()) for row in rows[:200])
-    width = max((count for count, times in counts.items() if times > 1), default=0)
-    width = max(counts, default=0) if width < 3 else width
+    counts = [len(row.filled) for row in rows[:200]]
+    width = max([n for n in counts if n > 2 and counts.count(n) > 1] or counts, default=0)
     for position, (row, below) in enumerate(pairwise(rows)):
-        count, first = len(row.filled()), str(row.filled()[0])
         corner = row.cells[0] == "" != below.cells[0]  # pandas and R leave it empty
-        wide = count + corner >= min(width, max(3, width // 2 + 1))
+        count, first = len(row.filled) + corner, str(row.filled[0])
+        wide = count >= min(width, max(3, width // 2 + 1))
         marked = _NOTE.match(first) or first.startswith(("# ", "* "))
         # A title with commas in it is wide too, but then the real header comes next.
-        outdone = len(below.filled()) + (below.line > row.line + 1) > count + corner
-        if wide and not marked and not (outdone and not below.has_numbers()):
+        outdone = len(below.filled) + (below.line > row.line + 1) > count
+        numbers = " ".join(str(cell) for cell in below.filled if readings(cell))
+        if wide and not marked and not (outdone and _NONE_OR_YEARS.fullmatch(numbers)):
             return position
     return 0
 
 
 def _is_note(last: list[Row], header: Row) -> bool:
     """Whether the final one of these consecutive rows is a footnote."""
-    row, filled = last[-1], last[-1].filled()
+    row, filled, ragged = last[-1], last[-1].filled, len(last[-1].cells) != len(header.cells)
     if len(filled) == 1 or _NOTE.match(str(filled[0])):
         return True
-    ragged = len(row.cells) != len(header.cells)
-    if row.has_numbers():
+    if any(map(readings, filled)):
         return ragged and (row.line > last[-2].line + 1 or str(filled[0])[0] in "*#")
     after_a_blank_line = row.line - last[0].line >= len(last)
-    return ragged or (after_a_blank_line and len(filled) < len(header.filled()))
+    return ragged or (after_a_blank_line and len(filled) < len(header.filled))
 
 
-def _is_data(header: Row) -> bool:
-    """Column names may be years, but they are not fractions."""
-    fractions = [c for c in header.filled() if looks_numeric(c) and re.search(r"[.,]", str(c))]
-    return bool(fractions) and looks_numeric(header.filled()[-1])
-
-
-def named_columns(header: Row, body: list[Row], name: str) -> dict[str, list[Any]]:
-    width = len(header.cells)
-    for row in body:
-        if any(cell != "" for cell in row.cells[width:]):
-            raise PanelError(
-                f"Line {row.line} of {name} has {len(row.cells)} fields, and the header has "
-                f"{width}. Quote values that hold the separator, or check sep= and header_line=."
-            )
-    named = max(j for j, cell in enumerate(header.cells) if cell != "") + 1
-    if short := [row.line for row in body if len(row.cells) < named]:
-        warn(
-            f"Lines {listing(short)} of {name} have too few fields; their last values are missing."
-        )
-    columns: dict[str, list[Any]] = {}
-    for j, label in enumerate(header.cells):
-        cells = [row.cells[j] if j < len(row.cells) else "" for row in body]
-        if label == "" and all(cell == "" for cell in cells):
+def named_columns(header: Row, table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The columns under their names, less those that have neither a name nor a value."""
+    names: dict[str, int] = {}
+    for j in range(table.shape[1]):
+        label = " ".join(str(header.cells[j]).split()) if j < len(header.cells) else ""
+        if not label and not (used := table[j].dropna().map(tidy).ne("")).any():
             continue
-        label = " ".join(str(label).split()) or f"column {j + 1}"
-        if label in columns:
-            raise PanelError(
-                f"{name} has two columns named {label!r} on line {header.line}. Rename one, or "
-                "point to the right line with header_line=."
-            )
-        columns[label] = cells
-    return columns
+        if j >= len(header.cells):
+            fault = f"Line {used.idxmax()} of {name} has {j + 1} fields, more than the header"
+            raise PanelError(f"{fault}. Quote its values, or check sep= and header_line=.")
+        if names.setdefault(label or f"column {j + 1}", j) != j:
+            raise PanelError(f"{name} has two columns named {label!r}. Check header_line=.")
+    return table[list(names.values())].set_axis(list(names), axis=1)

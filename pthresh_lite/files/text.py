@@ -1,51 +1,113 @@
-"""Delimited text becomes rows of cells."""
+"""Delimited text. Its two ends and its odd lines show the layout, and pandas parses the bulk."""
 
 import csv
 import io
 import re
-from collections import Counter
-from itertools import islice
+import warnings
+from itertools import compress, islice
+from statistics import mode
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from ..errors import MOST_CELLS, PanelError, check_size
-from .cells import tidy
-from .layout import Row
+from .cells import MISSING_NUMBER, Spelling, marks_in, numbers_in
+from .layout import Row, find_table
+
+SAMPLE_LINES = 300  # at each end
+_QUOTED = re.compile(rb'"[^"\n]*"')
+_EXACT = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
 
-def text_rows(text: str, sep: str | None, name: str) -> tuple[list[Row], str]:
-    if declared := re.match(r'"?sep=([^\r\n])"?[^\r\n]*', text, re.IGNORECASE):
-        sep, text = sep or declared[1], text[declared.end() :]
-    sep = _guess_separator(text) if sep is None else sep
+def read_text(raw: bytes, name: str, line: int | None, how: Spelling) -> tuple[Row, pd.DataFrame]:
+    if declared := re.match(rb'(?i)"?sep=([^\r\n])"?[^\r\n]*', raw):
+        how.sep, raw = how.sep or declared[1].decode(), raw[declared.end() :]
+    sep = how.sep = _guess_separator(raw[:100_000]) if how.sep is None else how.sep
     if len(sep) != 1:
         raise PanelError(f"sep must be one character, not {sep!r}.")
-    check_size(name, text.count(sep) + text.count("\n"), MOST_CELLS, "cells")
-    reader, rows = _reader(text, sep), []
-    try:
-        for cells in reader:
-            rows.append(Row(reader.line_num, [tidy(cell) for cell in cells]))
-            swallowed = max(len(cells) - 1, 2)
-            if len(rows) > 1 and any("\n" in c and c.count(sep) >= swallowed for c in cells):
-                raise csv.Error("a quoted field runs over whole rows")
-    except csv.Error as error:
-        raise PanelError(
-            f"{name} cannot be split near line {reader.line_num} ({error}). "
-            "Look for a quotation mark that is never closed."
-        ) from error
-    return rows, sep
+    check_size(name, raw.count(sep.encode()) + raw.count(b"\n"), MOST_CELLS, "cells")
+    plain = _plain_lines(raw, sep, SAMPLE_LINES + (line or 0))
+    header, table = find_table(_rows(raw, ~plain, sep, name), line, name)
+    # R starts each row with a name, which it quotes, and leaves that column out of the header.
+    from_r = table.shape[1] == len(header.cells) + 1 and table.iloc[:, -1].ne("").all()
+    if plain.any():
+        plain[table.index - 1] = True
+        table = _parse(raw, table, plain, how).set_axis(np.flatnonzero(plain) + 1)
+    if from_r and (sep in " \t" or b'\n"' in raw[:10_000]) and table[0].is_unique:
+        counter = all(str(cell) == str(i) for i, cell in enumerate(table[0], start=1))
+        header.cells.insert(0, "" if counter else "row name")
+        table[0] = "" if counter else table[0]
+    return header, table
 
 
-def _reader(text: str, sep: str) -> Any:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=sep, skipinitialspace=True)
-
-
-def _guess_separator(text: str) -> str:
+def _guess_separator(start: bytes) -> str:
     """The separator that gives the most rows of equal length. Commas may be decimal: last."""
-    agreeing = {}
-    for sep in "\t;|,":
-        rows = islice(_reader(text[:100_000], sep), 200)
-        lengths = Counter(len(cells) for cells in rows if len(cells) > 1)
-        agreeing[sep] = max(lengths.values(), default=0)
-    best = max(agreeing.values())
-    if best < 2 and all(" " in line.strip() for line in text.strip().splitlines()[:2]):
+    lines = _QUOTED.sub(b"x", start).decode(errors="ignore").strip().splitlines()[:200]
+    usual = {s: mode([line.count(s) for line in lines if s in line] or [-1]) for s in "\t;|,"}
+    agreeing = {s: {i for i, line in enumerate(lines) if line.count(s) == usual[s]} for s in usual}
+    best = max(map(len, agreeing.values()))
+    if best < 2 and all(" " in line.strip() for line in lines[:2]):
         return " " if best == 0 else ","
-    return next((sep for sep, count in agreeing.items() if count >= 0.6 * best > 0), ",")
+    # A mark in the text of every row is not in the header above them, as the separator is.
+    rivals = [agreeing[sep] for sep in usual if usual[sep] > 1]
+    for sep, rows in agreeing.items():
+        if len(rows) >= 0.6 * best > 0 and not any({*rows, min(rows) - 1} <= r for r in rivals):
+            return sep
+    return ","
+
+
+def _plain_lines(raw: bytes, sep: str, head: int) -> np.ndarray:
+    """True for each line, away from both ends, that is one row of the usual length."""
+    shape = raw.translate(None, bytes(set(range(256)) - set(f'{sep}"\n'.encode())))
+    shape = _QUOTED.sub(b"", shape.replace(b'""', b""))
+    widths = np.diff(np.flatnonzero(np.frombuffer(b"\n%b\n" % shape, np.uint8) == ord("\n")))
+    if b'"' in shape or not sep.isascii() or (sep == " " and re.search(rb"[ \n] ", raw)):
+        return np.zeros(len(widths), bool)  # counting separators says nothing about such a file
+    width = max(2, mode(widths[:head][-100:]))
+    blank = [(sep * (width - 1) + end).encode() for end in ("\n", "\r\n")]
+    again = {*islice(io.BytesIO(raw), head), *blank}  # the header may come again
+    widths[np.flatnonzero(np.fromiter(map(again.__contains__, io.BytesIO(raw)), bool))] = 0
+    widths[np.flatnonzero(widths == width)[-SAMPLE_LINES:]] = 0
+    return widths == width
+
+
+def _rows(raw: bytes, wanted: np.ndarray, sep: str, name: str) -> list[Row]:
+    lines = map(bytes.decode, compress(io.BytesIO(raw), wanted.tolist()))
+    rows, numbers = list[Row](), np.flatnonzero(wanted) + 1
+    for cells in (reader := csv.reader(lines, delimiter=sep, skipinitialspace=True)):
+        if rows and any("\n" in c and c.count(sep) >= max(len(cells) - 1, 2) for c in cells):
+            raise PanelError(f"Close the quotation mark in line {rows[-1].line + 1} of {name}.")
+        rows.append(Row(int(numbers[reader.line_num - 1]), cells))
+    return rows
+
+
+def _parse(raw: bytes, sample: pd.DataFrame, wanted: np.ndarray, how: Spelling) -> pd.DataFrame:
+    """Numbers where pandas cannot have mistaken them, and otherwise the cells as written."""
+    numeric = {j: found for j in sample if (found := numbers_in(sample[j].tolist()))}
+    how.marks.update(*map(marks_in, numeric.values()))
+    mark = how.decimal or ("," if how.marks == {","} and how.sep != "," else ".")
+    options: Any = {"sep": how.sep, "decimal": mark, "skipinitialspace": True, **_EXACT}
+    options |= {"names": [*sample], "skiprows": np.flatnonzero(~wanted), "keep_default_na": False}
+    zero_first = rb'0(?<![^%b\s"]0)\d+' % re.escape(str(how.sep).encode())
+    padded = {float(code[0]) for code in re.finditer(zero_first, raw)}
+    while True:
+        options["na_values"] = {j: [*MISSING_NUMBER, "NA", "NaN", *how.missing] for j in numeric}
+        options["dtype"] = {j: object for j in sample if j not in numeric}
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            table: Any = pd.read_csv(io.BytesIO(raw), **options)
+        for j, found in list(numeric.items()):
+            settled = how.decimal or marks_in(found) == {mark} or how.sep == ","
+            parsed = table[j].dtype == "int64" or (table[j].dtype == float and settled)
+            if not parsed or _may_hide_codes(table[j], [c for c in found if found[c]], padded):
+                del numeric[j]
+        if len(numeric) + len(options["dtype"]) == sample.shape[1]:
+            return table
+
+
+def _may_hide_codes(column: pd.Series, sample: list[str], padded: set[float]) -> bool:
+    """Whether 007, 12E3, a 17-digit ID or 2.10 beside 2.1 could lie outside the sample."""
+    if not all(map(str.isdigit, sample)):
+        return all(re.fullmatch(r"\d+(\.[1-9]\d?)?", cell) for cell in sample)
+    exponents = column.dtype == float and len(set(map(len, sample))) < 2
+    return bool(exponents or column.max() >= 1e15 or column.isin(padded).any())

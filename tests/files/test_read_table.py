@@ -89,7 +89,7 @@ def test_doubt_names_the_argument_that_settles_it(tmp_path, text, option, expect
         ("a,b,c\n1,2,3\n1,2,3,4\n5,6,7\n", "Line 3.*4 fields"),
         ('a,b,c\n"x,2,3\ny,2,3\nz,2,3\n', "quotation mark"),
         ('a,b,c\nx,1,2\n",2,3\n",3,4\ny,1,2\n', "quotation mark"),
-        ("a,b\nx,31/12/60\ny,31/12/70\n", "century"),
+        pytest.param('a,b,c\n"x,2,3\n' + "y,2,3\n" * 30_000, "quotation mark", id="long quote"),
         ("a,b,b\n1,2,3\n", "two columns named 'b'"),
         ("a;b\nx;1,5\ny;2.5\n", "mixes decimal points"),
         ("x,1990,2.5\ny,1990,3.5\n", "looks like data"),
@@ -134,7 +134,7 @@ def test_stata_and_workbooks(tmp_path):
 @pytest.mark.parametrize("name", ["mine.xlsx", "mine.dta", "mine.pdf"])
 def test_damaged_or_unknown_files(tmp_path, name):
     (tmp_path / name).write_text("not what it says")
-    with pytest.raises(pt.PanelError, match="cannot be read|suffix"):  # noqa: RUF043
+    with pytest.raises(pt.PanelError, match="cannot be read"):
         pt.read_table(tmp_path / name)
 
 
