@@ -23,6 +23,7 @@ from .errors import (
 from .panel.arrays import Panel, build_panel
 from .panel.checks import check_averages, check_periods, check_several_units
 from .panel.columns import Columns
+from .panel.frames import as_pandas
 from .progress import track
 from .tables import HypothesisTest
 
@@ -30,6 +31,7 @@ from .tables import HypothesisTest
 def _one_variable(
     data: pd.Series | pd.DataFrame, column: Hashable, unit: Hashable, time: Hashable, test: str
 ) -> tuple[Panel, np.ndarray]:
+    data = as_pandas(data)
     if isinstance(data, pd.Series):
         column = "values" if data.name is None else data.name
         data = data.to_frame(column)

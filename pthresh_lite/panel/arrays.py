@@ -10,6 +10,7 @@ import pandas as pd
 from ..errors import MOST_CELLS, PanelError, listing, naming, warn
 from .calendar import calendar_places
 from .columns import Columns
+from .doubts import calendar_doubt
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,8 @@ def build_panel(
     mask.ravel()[cells] = True
     if np.count_nonzero(mask) < len(cells):
         check_duplicates(unit_labels, time_labels)
-    _check_spacing(mask, periods.name)
+    if doubts := [d for d in (_uneven(mask, periods.name), calendar_doubt(periods, places)) if d]:
+        warn(" ".join(doubts))
     values = {name: np.zeros(mask.shape) for name in columns}
     for name, column in columns.items():
         values[name].ravel()[cells] = column
@@ -124,13 +126,14 @@ def _check_size(n_units: int, n_periods: int, time: Hashable) -> None:
         )
 
 
-def _check_spacing(mask: np.ndarray, time: Hashable) -> None:
-    if 2 * np.count_nonzero(mask[:, 1:] & mask[:, :-1]) < np.count_nonzero(mask) - len(mask):
-        warn(
-            f"The periods in {time!r} are unevenly spaced: most observations follow a gap, and "
-            "lags stop at gaps. If units date the same period differently, round the dates, as "
-            "with .dt.to_period('Y'). If the periods are neighbours, number them 1, 2, 3, ..."
-        )
+def _uneven(mask: np.ndarray, time: Hashable) -> str | None:
+    if 2 * np.count_nonzero(mask[:, 1:] & mask[:, :-1]) >= np.count_nonzero(mask) - len(mask):
+        return None
+    return (
+        f"The periods in {time!r} are unevenly spaced: most observations follow a gap, and "
+        "lags stop at gaps. If units date the same period differently, round the dates, as "
+        "with .dt.to_period('Y'). If the periods are neighbours, number them 1, 2, 3, ..."
+    )
 
 
 def check_duplicates(units: pd.Series, periods: pd.Series) -> None:

@@ -6,12 +6,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..errors import PanelError, listing
+from ..errors import PanelError, listing, warn
 from ..files.dates import in_first_format, parse_dates
+from .doubts import is_dated
 
 _YEAR, _PART, _GLUE = r"(?P<year>\d{4})", r"\s*(?P<part>\d{1,2})", r"[\s\-_:/.]*"
-_PARTS_OF_A_YEAR = {"[qt]": 4, "m": 12, "[hs]": 2, "w": 53}
-_MONTH_FORMATS = (
+_PARTS_OF_A_YEAR = {"[qtk]": 4, "m": 12, "(?:[hsb]|hy|sem)": 2, "w": 53}
+_ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4"}
+_SPAN = re.compile(r"(?:FY ?)?(\d{4}) ?(?:[-/_\u2010-\u2015\u2212]+|to) ?(\d\d)?(\d\d)")
+_MONTH_FORMATS = [
     "%Y-%m",
     "%Y/%m",
     "%m/%Y",
@@ -23,7 +26,11 @@ _MONTH_FORMATS = (
     "%Y %b",
     "%Y-%b",
     "%b-%y",
-)
+    "%b%Y",
+    "%Y%b",
+    "%Y %B",
+    "%B-%Y",
+]
 
 
 def calendar_places(labels: pd.Index, name: object) -> np.ndarray:
@@ -54,15 +61,20 @@ def _ticks(labels: pd.Index, name: object) -> np.ndarray:
 
 
 def _category_ticks(labels: pd.CategoricalIndex, name: object) -> np.ndarray:
-    """A declared order stands. The labels, if they agree with it, also tell where the gaps are."""
+    """A declared order stands, unless the labels are dates or it is only the alphabet's."""
+    plain, codes = pd.Index(labels.tolist()), labels.codes.astype(np.int64)
+    # Stata's encode and R's factor number labels alphabetically: 1990m1, 1990m10, 1990m11, ...
+    alphabetical = plain[codes.argsort()].astype(str).is_monotonic_increasing
     try:
-        ticks = _ticks(pd.Index(labels.tolist()), name)
-    except PanelError:
+        ticks = _ticks(plain, name)
+    except PanelError as error:
         if not labels.ordered:
             raise
-        return labels.codes.astype(np.int64)
-    agrees = not labels.ordered or (np.diff(ticks[labels.codes.argsort()]) > 0).all()
-    return ticks if agrees else labels.codes.astype(np.int64)
+        if alphabetical and plain.astype(str).str.contains(r"\d|^(?i:jan)").any():
+            warn(f"The periods were taken in their declared order, which is alphabetical. {error}")
+        return codes
+    agrees = (np.diff(ticks[codes.argsort()]) > 0).all()
+    return ticks if agrees or alphabetical or is_dated(plain) or not labels.ordered else codes
 
 
 def _date_ticks(dates: pd.DatetimeIndex) -> np.ndarray:
@@ -79,7 +91,7 @@ def _date_ticks(dates: pd.DatetimeIndex) -> np.ndarray:
 
 
 def _within_years(year: np.ndarray, part: np.ndarray, parts: int) -> np.ndarray | None:
-    """Ticks for quarters, months or (with 53 parts) ISO weeks; None if the numbers do not fit."""
+    """Ticks for halves, quarters, months or (with 53 parts) ISO weeks; None if they do not fit."""
     if not ((year >= 1500) & (year <= 2500) & (part >= 1) & (part <= parts)).all():
         return None
     if parts < 53:
@@ -94,14 +106,15 @@ def _number_ticks(numbers: np.ndarray, name: object) -> np.ndarray:
         whole = numbers.astype(np.int64)
         if {0, 99} <= set(whole) <= set(range(100)) and np.diff(np.sort(whole)).max() > 20:
             raise PanelError(f"Column {name!r} seems to wrap from 99 to 00. Use four-digit years.")
-        for base, parts in ((10, 4), (100, 4), (100, 12), (100, 53)):  # 19901, 199012, 199052
+        # 19902, 19904, 199012, 199052: the year has the fewest parts that hold them all.
+        for base, parts in ((10, 2), (10, 4), (100, 2), (100, 4), (100, 12), (100, 53)):
             if (ticks := _within_years(whole // base, whole % base, parts)) is not None:
                 return ticks
         if whole.min() >= 15000101 and whole.max() <= 25001231:
             dates = in_first_format([str(number) for number in whole], ["%Y%m%d"])
             return whole if dates is None else _date_ticks(pd.DatetimeIndex(dates))
         return whole
-    for base, parts in ((10, 4), (100, 12)):  # 1990.4 and 1990.12
+    for base, parts in ((10, 2), (10, 4), (100, 12)):  # 1990.2, 1990.4 and 1990.12
         scaled = np.round(numbers * base).astype(np.int64)
         ticks = _within_years(scaled // base, scaled % base, parts)
         if ticks is not None and np.allclose(scaled, numbers * base, rtol=0, atol=1e-6):
@@ -118,9 +131,29 @@ def _number_ticks(numbers: np.ndarray, name: object) -> np.ndarray:
     return np.round(places).astype(np.int64)
 
 
+def _span_ticks(texts: list[str]) -> np.ndarray | None:
+    """Financial years and longer spans, 1990/91 or 1990-94; None if the texts are anything else."""
+    spans = [found for text in texts if (found := _SPAN.fullmatch(text))]
+    if len(spans) < len(texts):
+        return None
+    start, end = np.array([(int(span[1]), int(span[3])) for span in spans]).T
+    length = (end - start) % 100
+    if not all(span[2] for span in spans) and set(length) != {1}:
+        # 2000-04 is a month if a year has two such labels, or if the "spans" differ in length.
+        months = ((end >= 1) & (end <= 12)).all() and len(set(length)) > 1
+        if months or len(set(start)) < len(start):
+            return None
+    order = start.argsort()
+    between = start[order][1:] - (start + length)[order][:-1]
+    touching = length.min() > 1 and set(between) in ({0}, {1})
+    return order.argsort() if touching else start
+
+
 def _text_ticks(texts: list[str], name: object) -> np.ndarray:
     texts = [re.sub(r" \[.*\]$", "", text) for text in texts]  # the World Bank's "1990 [YR1990]"
-    patterns = [(_YEAR + r"\." + _PART, 4), (_YEAR + r"\." + _PART, 12)]
+    texts = [re.sub(r"(?<=\d{4}\W)(I{1,3}|IV)$", lambda m: _ROMAN[m[0]], text) for text in texts]
+    patterns = [(_YEAR + r"[-/_: ](?P<part>\d)", parts) for parts in (2, 4)]
+    patterns += [(_YEAR + r"[.:]" + _PART, parts) for parts in (2, 4, 12)]
     for letter, parts in _PARTS_OF_A_YEAR.items():
         forms = [_YEAR + _GLUE + letter + _PART, letter + _PART + _GLUE + _YEAR]
         patterns += [(form, parts) for form in [*forms, _PART + letter + _GLUE + _YEAR]]
@@ -130,10 +163,8 @@ def _text_ticks(texts: list[str], name: object) -> np.ndarray:
             year, part = np.array([(int(m["year"]), int(m["part"])) for m in found]).T
             if (ticks := _within_years(year, part, parts)) is not None:
                 return ticks
-    # Financial years and longer spans, 1990/91 or 1990-1994, go by the year in which they start.
-    spans = [m for text in texts if (m := re.fullmatch(r"(\d{4})[-/\u2013](\d\d)?(\d\d)", text))]
-    if len(spans) == len(texts) and all(m[2] or (int(m[1]) + 1) % 100 == int(m[3]) for m in spans):
-        return np.array([int(m[1]) for m in spans])
+    if (ticks := _span_ticks(texts)) is not None:
+        return ticks
     dates = parse_dates(texts, name, dayfirst=None)
     dates = in_first_format(texts, _MONTH_FORMATS) if dates is None else dates
     if dates is not None:

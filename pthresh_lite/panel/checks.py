@@ -8,6 +8,7 @@ import pandas as pd
 from ..core.cce import Sample
 from ..errors import PanelError, listing, naming, warn
 from .arrays import Panel
+from .precision import lost_in_rounding
 
 
 def check_averages(panel: Panel) -> None:
@@ -55,8 +56,8 @@ def check_periods(
 
 def check_rank(panel: Panel, sample: Sample, regressors: list[Hashable]) -> None:
     """Explain the first regressor that adds nothing to the columns before it."""
-    own = sample.own_basis
-    for name, collinear in zip(regressors, (np.vecdot(own, own) == 0).T, strict=True):
+    lost = lost_in_rounding(sample.own_basis, sample.x)
+    for name, collinear in zip(regressors, lost.T, strict=True):
         if not collinear.any():
             continue
         constant = panel.constant_units(name)
@@ -72,7 +73,8 @@ def check_rank(panel: Panel, sample: Sample, regressors: list[Hashable]) -> None
             )
         raise PanelError(
             f"The regressor {name!r} is collinear with the regressors before it, the averages and "
-            f"the observed factors in {naming(panel.units[collinear])}. Drop it or those units."
+            f"the observed factors in {naming(panel.units[collinear])}, at the precision in "
+            "which the data were stored. Drop it or those units."
         )
 
 

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import PanelError, as_list, listing
+from .doubts import warn_of_swapped_index
+from .frames import as_pandas
 
 Names = Hashable | Iterable[Hashable]
 
@@ -22,10 +24,12 @@ class Columns:
     """A DataFrame's columns and index levels, under names that may differ in case and spaces."""
 
     def __init__(self, data: object) -> None:
+        data = as_pandas(data)
         if not isinstance(data, pd.DataFrame):
             raise PanelError(
-                f"data must be a pandas DataFrame, not {type(data).__name__}. Read a file with "
-                "read_table; from simulate_panel take .data."
+                f"data must be a pandas DataFrame, or a polars or Arrow table, not "
+                f"{type(data).__name__}. Read a file with read_table; from simulate_panel "
+                "take .data."
             )
         self._data = data
         levels = [level for level in data.index.names if level is not None and level not in data]
@@ -78,12 +82,13 @@ class Columns:
         if unit is not None or time is not None:
             raise PanelError("Only one of unit= and time= is given. Name both, or neither.")
         index = self._data.index
-        if index.nlevels != 2:
+        if not isinstance(index, pd.MultiIndex) or index.nlevels != 2:
             raise PanelError(
                 f"The index has {index.nlevels} level(s), and a panel needs two: unit, then "
                 "period. Name them with unit= and time=, after selecting or combining any third "
                 "level."
             )
+        warn_of_swapped_index(index)
         unit, time = index.names
         return self._level(0, unit or "unit"), self._level(1, time or "time")
 

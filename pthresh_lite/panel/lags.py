@@ -10,6 +10,7 @@ from ..errors import MOST_CELLS, PanelError, check_count, naming, warn
 from .arrays import Panel, check_duplicates, check_spelling, factorise
 from .calendar import calendar_places
 from .columns import Columns
+from .doubts import calendar_doubt
 from .roles import Roles, lag_name
 
 LONGEST_LAG_LOOKED_FOR = 4
@@ -45,16 +46,19 @@ def lag(
     source = Columns(data)
     values, (unit_labels, time_labels) = source.series(column), source.identifiers(unit, time)
     (unit_codes, units), (time_codes, times) = factorise(unit_labels), factorise(time_labels)
-    known, earlier = np.flatnonzero((unit_codes >= 0) & (time_codes >= 0)), np.full(len(data), -1)
+    known, earlier = np.flatnonzero((unit_codes >= 0) & (time_codes >= 0)), np.full(len(values), -1)
     if len(known):
         check_spelling(units)
         check_duplicates(unit_labels, time_labels)
-        owner, place = unit_codes[known], calendar_places(times, times.name)[time_codes[known]]
+        places = calendar_places(times, times.name)
+        if doubt := calendar_doubt(times, places):
+            warn(doubt)
+        owner, place = unit_codes[known], places[time_codes[known]]
         here, there = (pd.MultiIndex.from_arrays([owner, p]) for p in (place, place - periods))
         earlier[known] = np.append(known, -1)[here.get_indexer(there)]
     array: Any = values.array
     return pd.Series(
-        array.take(earlier, allow_fill=True), data.index, name=lag_name(column, periods)
+        array.take(earlier, allow_fill=True), values.index, name=lag_name(column, periods)
     )
 
 

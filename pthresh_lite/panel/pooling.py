@@ -7,6 +7,7 @@ from ..core.homogeneous import CommonSlopes, Within
 from ..errors import PanelError, check_count
 from .candidates import Candidates
 from .design import Design
+from .precision import lost_in_rounding
 
 MOST_TIME_EFFECTS = 5000
 
@@ -46,12 +47,14 @@ class Pooling:
     def _check_rank(self) -> None:
         self.freedom(0)
         fit = self.slopes.regress([])
-        for name, column in zip(self.design.roles.regressors, fit.basis, strict=True):
-            if not column.any():
+        x = self.design.x.swapaxes(0, 1).reshape(fit.basis.shape)
+        lost = lost_in_rounding(fit.basis[None], x[None])[0]
+        for name, collinear in zip(self.design.roles.regressors, lost, strict=True):
+            if collinear:
                 raise PanelError(
                     f"The regressor {name!r} adds nothing to the regressors before it and to what "
-                    f"is removed ({self.design.removed(self.time_effects)}). It may never change "
-                    "within a unit, or be common to all units. Drop it."
+                    f"is removed ({self.design.removed(self.time_effects)}). It may be collinear "
+                    "with them, never change within a unit, or be common to all units. Drop it."
                 )
         y = self.slopes.sample.y
         if fit.resid @ fit.resid <= 1e-24 * np.sum(y**2):
