@@ -102,8 +102,8 @@ def numbers_in(cells: list[Any], rows: np.ndarray | slice = slice(None)) -> Foun
 def _are_codes(texts: list[str]) -> bool:
     """Labels that numbers would spoil: 004, 23456E10, a 17-digit ID, 01.1990, 2.1 beside 2.10."""
     if all(re.fullmatch(r"\d+([eE]\d+)?|\d\d\.\d{4}", text) for text in texts):
-        exponent = r"|\d\d+[eE]" if len(set(map(len, texts))) == 1 else r"|\d{4,}[eE]"
-        return any(re.match(r"0\d|\d{16}" + exponent, text) for text in texts)
+        twins = len(set(map(float, texts))) < len(texts)
+        return twins or any(re.match(r"0\d|\d{16}|\d\d+[eE]", text) for text in texts)
     tenths = {text[:-1] for text in texts if text.endswith(".10")}
     if all(re.fullmatch(r"(1[5-9]|20)\d\d\.(0?[1-9]|1[012])", text) for text in texts):
         return bool(tenths)

@@ -35,14 +35,14 @@ def unpack(path: Path) -> bytes:
 
 
 def as_utf8(raw: bytes, name: str, encoding: str | None) -> bytes:
-    if encoding is None and (wide := detect_encoding(raw)).startswith(("utf-16", "utf-32")):
-        encoding = wide  # known by a byte-order mark, or by the zeros in the first characters
+    start = re.sub(rb"^(?![\xfe\xff])([^\0]{2})+", b"", raw[:200].rstrip(b"\0"))  # a mark, or zeros
+    encoding = encoding or (None if (wide := detect_encoding(start)) == "utf-8" else wide)
     try:
         if encoding or not raw.isascii():
             raw = raw.decode(encoding or "utf-8").removeprefix("\ufeff").encode()
     except (UnicodeDecodeError, LookupError) as error:
         if encoding:
-            raise PanelError(f"{name} is not in {encoding} ({error}). Check encoding=.") from error
+            raise PanelError(f"{name} cannot be read as {encoding}. Check encoding=.") from error
         raw = raw if b"\x00" in raw[:100] else raw.decode(_code_page(raw, name)).encode()
     if 0 in (raw := raw.rstrip(b"\x00\x1a")) or re.match(rb"(?i)\s*(<[?!]|<html|<table|%PDF)", raw):
         raise PanelError(f"{name} cannot be read as plain text. Save it as CSV, or pass encoding=.")

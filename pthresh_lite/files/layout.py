@@ -54,7 +54,7 @@ def _header_position(rows: list[Row]) -> int:
     counts = [len(row.filled) for row in rows[:200]]
     width = max([n for n in counts if n > 2 and counts.count(n) > 1] or counts, default=0)
     for position, (row, below) in enumerate(pairwise(rows)):
-        corner = row.cells[0] == "" != below.cells[0]  # pandas and R leave it empty
+        corner = row.cells[0] == "" != below.cells[0] or below.cells[0] == "1"  # R's row names
         count, first = len(row.filled) + corner, str(row.filled[0])
         wide = count >= min(width, max(3, width // 2 + 1))
         marked = _NOTE.match(first) or first.startswith(("# ", "* "))

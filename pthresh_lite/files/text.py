@@ -15,7 +15,7 @@ from ..errors import MOST_CELLS, PanelError, check_size
 from .cells import MISSING_NUMBER, Spelling, marks_in, numbers_in
 from .layout import Row, find_table
 
-SAMPLE_LINES = 300  # at each end
+SAMPLE_BYTES = 10_000  # at each end, though no fewer than 30 lines
 _QUOTED = re.compile(rb'"[^"\n]*"')
 _EXACT = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
@@ -27,17 +27,16 @@ def read_text(raw: bytes, name: str, line: int | None, how: Spelling) -> tuple[R
     if len(sep) != 1:
         raise PanelError(f"sep must be one character, not {sep!r}.")
     check_size(name, raw.count(sep.encode()) + raw.count(b"\n"), MOST_CELLS, "cells")
-    plain = _plain_lines(raw, sep, SAMPLE_LINES + (line or 0))
+    plain = _plain_lines(raw, sep, max(30, raw.count(b"\n", 0, SAMPLE_BYTES)) + (line or 0))
     header, table = find_table(_rows(raw, ~plain, sep, name), line, name)
     # R starts each row with a name, which it quotes, and leaves that column out of the header.
     from_r = table.shape[1] == len(header.cells) + 1 and table.iloc[:, -1].ne("").all()
     if plain.any():
         plain[table.index - 1] = True
         table = _parse(raw, table, plain, how).set_axis(np.flatnonzero(plain) + 1)
-    if from_r and (sep in " \t" or b'\n"' in raw[:10_000]) and table[0].is_unique:
+    if from_r and (sep in " \t" or b'\n"' in raw[:SAMPLE_BYTES]) and table[0].is_unique:
         counter = all(str(cell) == str(i) for i, cell in enumerate(table[0], start=1))
-        header.cells.insert(0, "" if counter else "row name")
-        table[0] = "" if counter else table[0]
+        header.cells[:0], table[0] = ([""], "") if counter else (["row name"], table[0])
     return header, table
 
 
@@ -46,7 +45,7 @@ def _guess_separator(start: bytes) -> str:
     lines = _QUOTED.sub(b"x", start).decode(errors="ignore").strip().splitlines()[:200]
     usual = {s: mode([line.count(s) for line in lines if s in line] or [-1]) for s in "\t;|,"}
     agreeing = {s: {i for i, line in enumerate(lines) if line.count(s) == usual[s]} for s in usual}
-    best = max(map(len, agreeing.values()))
+    best = 0 if re.match(rb'"\S*" "', start) else max(map(len, agreeing.values()))  # R's spaces
     if best < 2 and all(" " in line.strip() for line in lines[:2]):
         return " " if best == 0 else ","
     # A mark in the text of every row is not in the header above them, as the separator is.
@@ -68,7 +67,7 @@ def _plain_lines(raw: bytes, sep: str, head: int) -> np.ndarray:
     blank = [(sep * (width - 1) + end).encode() for end in ("\n", "\r\n")]
     again = {*islice(io.BytesIO(raw), head), *blank}  # the header may come again
     widths[np.flatnonzero(np.fromiter(map(again.__contains__, io.BytesIO(raw)), bool))] = 0
-    widths[np.flatnonzero(widths == width)[-SAMPLE_LINES:]] = 0
+    widths[np.flatnonzero(widths == width)[-head:]] = 0
     return widths == width
 
 
@@ -84,7 +83,8 @@ def _rows(raw: bytes, wanted: np.ndarray, sep: str, name: str) -> list[Row]:
 
 def _parse(raw: bytes, sample: pd.DataFrame, wanted: np.ndarray, how: Spelling) -> pd.DataFrame:
     """Numbers where pandas cannot have mistaken them, and otherwise the cells as written."""
-    numeric = {j: found for j in sample if (found := numbers_in(sample[j].tolist()))}
+    some = sample.to_numpy()[:: 1 + sample.size // 10_000].T.tolist()
+    numeric = {j: found for j, cells in enumerate(some) if (found := numbers_in(cells))}
     how.marks.update(*map(marks_in, numeric.values()))
     mark = how.decimal or ("," if how.marks == {","} and how.sep != "," else ".")
     options: Any = {"sep": how.sep, "decimal": mark, "skipinitialspace": True, **_EXACT}

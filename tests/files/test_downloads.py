@@ -56,6 +56,7 @@ def test_missing_codes_in_stata(tmp_path):
         ["12345678", "23456E10", "34567810"],
         ["037833100", "17275R102", "594918104"],
         ["7", "007", "70"],
+        ["1E2", "100", "200"],
         ["2.1", "2.10", "2.2"],
         ["1 a", "1 b", "2"],
     ],
@@ -97,6 +98,16 @@ def test_the_row_names_of_r(read, sep):
     table = '"id" "year" "y"\n"1" "A" 1990 1.5\n"2" "A" 1991 2.5\n'.replace(" ", sep)
     pd.testing.assert_frame_equal(read(table), read(PLAIN))
     assert read(table.replace('"2"', '"b"'))["row name"].tolist() == ["1", "b"]
+
+
+def test_r_with_two_columns_and_decimal_commas(read):
+    data = read('"id" "y"\n"1" "Korea, Rep." 1,5\n"2" "Peru" 2,5\n')
+    assert data.to_dict("list") == {"id": ["Korea, Rep.", "Peru"], "y": [1.5, 2.5]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf16_without_a_mark_or_a_latin_start(read, encoding):
+    assert list(read("Αθήνα,Πάτρα\n1,2\n".encode(encoding))) == ["Αθήνα", "Πάτρα"]
 
 
 def test_an_unquoted_decimal_comma_is_no_row_name(read):
@@ -212,5 +223,5 @@ def test_the_bulk_is_read_as_if_each_line_were_looked_at(read, monkeypatch, odd,
         return data.to_csv(), data.dtypes.tolist(), [str(warning.message) for warning in caught]
 
     in_bulk = outcome()
-    monkeypatch.setattr(text, "SAMPLE_LINES", 1000)
+    monkeypatch.setattr(text, "SAMPLE_BYTES", 10**6)
     assert in_bulk == outcome()
