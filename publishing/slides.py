@@ -1,7 +1,8 @@
 """A reveal.js deck for each chapter, cut from its finished page, so that no text is kept twice.
 
-A deck holds the opening question, the goals, the theorems, the numbered equations with the
-sentences around them, the figures, the self-checks and the summary, in the chapter's order.
+A deck holds the opening question, the goals, the theorems, the marked equations with the
+sentences around them, the short tables, the figures, the self-checks and the summary, in order. An
+equation is marked by a number, or by the TeX comment "% slide".
 """
 
 import re
@@ -19,7 +20,9 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 CHAPTER = re.compile(r"book/\d\d-")
-WANTED = ".goals, .theorem, div.math:has(.eqno), figure, .explorer, .self-check, #summary"
+MARKED = 'div.math:has(.eqno), div.math:-soup-contains("% slide")'
+SHORT_TABLE = "table.table:not(:has(tbody tr:nth-child(6)))"
+WANTED = f".goals, .theorem, {MARKED}, {SHORT_TABLE}, figure, .explorer, .self-check, #summary"
 ROOM, ROW = 560, 100  # letters beside a one-line equation, and those that a further row displaces
 FORMULA_OR_TAG = r'<span class="math.*?</span>|<[^>]*>'
 
@@ -73,6 +76,11 @@ def length(html: str) -> int:
     return len(re.sub(r"\\[a-zA-Z]+|\\\W|[{}_^]", "", text_of(html)))
 
 
+def finished(sentences: list[str]) -> list[str]:
+    """Without a last sentence that leads into an equation."""
+    return list(takewhile(lambda html: text_of(html).endswith((".", "?", ".)")), sentences))
+
+
 def as_many_as_fit(sentences: list[str], room: float) -> list[str]:
     """The first sentence, and as many more as there is room for."""
     totals = accumulate(map(length, sentences))
@@ -95,17 +103,16 @@ def slide_of(part: Any) -> Slide:
         return Slide(
             "figure", heading, f"{part.img}<p>{part.figcaption.p.decode_contents()}", notes
         )
+    if part.name == "table":
+        return Slide("table", heading, str(part))
     if part.name == "section":
         points = "".join(f"<li>{sentence}</li>" for sentence in sentences(part.p))
         return Slide("summary", "Summary", f"<ul>{points}</ul>")
     if "math" in classes:
         room = ROOM - ROW * len(re.findall(r"\\\\|underbrace", part.text))
+        before = before[1:] if text_of(before[0])[:1].islower() and before[1:] else before
         lead_in = " ".join(reversed(as_many_as_fit(before[::-1], 0.6 * room)))
-        # A sentence without a full stop leads into the next equation.
-        whole = takewhile(
-            lambda sentence: length(sentence) and text_of(sentence)[-1] in ".)", after
-        )
-        comment = " ".join(as_many_as_fit(list(whole), room - length(lead_in)))
+        comment = " ".join(as_many_as_fit(finished(after), room - length(lead_in)))
         body = paragraphs(lead_in) + str(part) + paragraphs(comment)
         return Slide("equation", heading, body, notes)
     title = part.p.decode_contents()
@@ -122,8 +129,8 @@ def slides_of(page: Path) -> Iterator[Slide]:
     article: Any = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser").article
     for clutter in article.select(".headerlink, p:has(> .deck)"):
         clutter.decompose()
-    opening = article.h1.find_next_sibling("p")
-    yield Slide("title", article.h1.decode_contents(), str(opening))
+    opening = finished(sentences(article.h1.find_next_sibling("p")))
+    yield Slide("title", article.h1.decode_contents(), paragraphs(" ".join(opening)))
     for part in article.select(WANTED):
         if not part.find_parent(class_="admonition"):
             slide = slide_of(part)

@@ -35,7 +35,8 @@ def test_a_deck_is_whole_and_no_slide_overflows(browser, name):
     counts = [page.locator(f"section.{kind}").count() for kind in ("goals", "check", "summary")]
     assert counts == [1, 3, 1]
     assert page.locator(".caption-number").count() == chapter.count("<figcaption")
-    assert page.locator("section.equation").count() == chapter.count('class="eqno"')
+    marked = chapter.count('class="eqno"') + chapter.count("% slide")
+    assert page.locator("section.equation").count() == marked
     link = f'href="{Path(name).name}-slides.html"'
     assert link in chapter
     assert link in (SITE / "book" / "instructors.html").read_text("utf-8")
