@@ -1,8 +1,7 @@
 """What results look like: tables whose labels stay text, and the outcome of a test."""
 
-import re
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from os import PathLike
@@ -11,28 +10,8 @@ from typing import Any, Self
 
 import pandas as pd
 
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {character: "{" + character + "}" for character in "[]*"}  # they would extend a line break
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-)
-
-
-def _escape(label: Any) -> Any:
-    return str(label).translate(_LATEX) if isinstance(label, str | tuple) else label
-
-
-def _printable(label: Any) -> Any:
-    """A workbook cannot hold control characters."""
-    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", label) if isinstance(label, str) else label
-
-
-def _relabel(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
-    frame = pd.DataFrame(table).map(change).rename(index=change, columns=change)
-    frame.index.names = [change(name) for name in frame.index.names]
-    frame.columns.names = [change(name) for name in frame.columns.names]
-    return frame
+from .exports import delimited, latex, workbook
+from .exports.styled import TextStyler
 
 
 def with_cautions(text: str, cautions: Sequence[str]) -> str:
@@ -89,14 +68,13 @@ class Table(pd.DataFrame):
         return html and f'<div class="tex2jax_ignore mathjax_ignore">{html}{notes}</div>'
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
-        """`DataFrame.to_latex`, with labels escaped, three decimals and cautions as comments."""
-        frame = self._printed()
-        if options.pop("escape", True):
-            frame = _relabel(frame, _escape)
-            if options.get("columns") is not None:
-                options["columns"] = [_escape(name) for name in options["columns"]]
+        """`DataFrame.to_latex`, with text escaped, three decimals and cautions as comments.
+
+        Pass `escape_caption=False` if the caption is written in LaTeX, and `escape=False` if the
+        labels are too.
+        """
         defaults: dict[str, Any] = {"float_format": _rounded, "na_rep": "", "multirow": False}
-        text = frame.to_latex(escape=False, **(defaults | options))
+        text = latex.tabular(self._printed(), defaults | options)
         text += "".join(f"% Caution: {' '.join(caution.split())}\n" for caution in self.cautions)
         if buf is None:
             return text
@@ -108,18 +86,16 @@ class Table(pd.DataFrame):
 
     def to_excel(self, excel_writer: Any, **options: Any) -> None:  # type: ignore[misc]
         """`DataFrame.to_excel`, but a label such as `=A1` is stored as text, not as a formula."""
-        if not isinstance(excel_writer, pd.ExcelWriter):
-            with pd.ExcelWriter(excel_writer, engine="openpyxl") as writer:
-                return self.to_excel(writer, **options)
-        if excel_writer.engine == "xlsxwriter":
-            excel_writer.book.strings_to_formulas = False
-        _relabel(self, _printable).to_excel(excel_writer, **options)
-        if excel_writer.engine == "openpyxl":
-            for row in excel_writer.sheets[options.get("sheet_name", "Sheet1")].iter_rows():
-                for cell in row:
-                    if isinstance(cell.value, str):
-                        cell.data_type = "s"
-        return None
+        workbook.write_table(self, excel_writer, options)
+
+    def to_csv(self, path_or_buf: Any = None, **options: Any) -> Any:
+        """`DataFrame.to_csv`, with an apostrophe before text that starts like a formula."""
+        return delimited.write_csv(self, path_or_buf, options)
+
+    @property
+    def style(self) -> TextStyler:
+        """`DataFrame.style`, whose labels and caption stay text in HTML, LaTeX and Excel."""
+        return TextStyler(pd.DataFrame(self))
 
 
 class Displayed:
@@ -137,7 +113,7 @@ class Displayed:
         html = table.to_html(
             float_format=_rounded, na_rep="", classes="tex2jax_ignore mathjax_ignore"
         )
-        return f"<div><p><strong>{title}</strong></p>{html}</div>"
+        return f"<div><p><strong>{escape(title, quote=False)}</strong></p>{html}</div>"
 
     def to_latex(self, buf: Any = None, **options: Any) -> Any:
         """The displayed table as LaTeX, returned or written to the file `buf`."""

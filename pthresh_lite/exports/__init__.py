@@ -1,0 +1,1 @@
+"""Writing a table so that its labels stay text, whatever they look like."""
