@@ -1,0 +1,1 @@
+"""What `course.py` uses to read, run and mark submissions."""
