@@ -115,13 +115,13 @@ class Candidates:
         if start < stop:
             return start, stop
         highest, lowest = np.argsort(-low), np.argsort(high)
+        ways = " ".join(f"({n}) {way}." for n, way in enumerate(self._ways_on(low, high), 1))
         raise PanelError(
             "The units share no range of the threshold variable, so no common threshold gives "
             f"each of them two regimes. After trimming, {naming(units[highest[:1]])} starts at "
             f"{start:.4g} and {naming(units[lowest[:1]])} ends at {stop:.4g}. Too high: "
             f"{naming(units[highest][low[highest] >= stop], 4)}. Too low: "
-            f"{naming(units[lowest][high[lowest] <= start], 4)}. The ways on are:\n- "
-            + "\n- ".join(self._ways_on(low, high))
+            f"{naming(units[lowest][high[lowest] <= start], 4)}. The ways on are: {ways}"
         )
 
     def _ways_on(self, low: np.ndarray, high: np.ndarray) -> list[str]:
