@@ -21,7 +21,7 @@ from sphinx.util.docutils import SphinxDirective
 
 CHAPTER = re.compile(r"book/\d\d-")
 MARKED = 'div.math:has(.eqno), div.math:-soup-contains("% slide")'
-SHORT_TABLE = "table.table:not(:has(tbody tr:nth-child(6)))"
+SHORT_TABLE = "table.table:not(:has(tr:nth-child(6)))"
 WANTED = f".goals, .theorem, {MARKED}, {SHORT_TABLE}, figure, .explorer, .self-check, #summary"
 ROOM, ROW = 560, 100  # letters beside a one-line equation, and those that a further row displaces
 FORMULA_OR_TAG = r'<span class="math.*?</span>|<[^>]*>'
