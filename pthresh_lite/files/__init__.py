@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import PanelError, as_list, check_choice, check_count
+from ..errors import PanelError, as_list, check_choice, check_count, check_size
 from .cells import Spelling, typed_columns
-from .decoding import as_utf8, unpack
+from .decoding import MOST_BYTES, as_utf8, unpack
 from .layout import find_table, named_columns
 from .stata import read_stata
 from .text import read_text
@@ -51,18 +51,21 @@ def read_table(
         ...     print(read_table(Path(folder, "a.csv")).to_dict("list"))
         {'code': ['NA', 'NO'], 'gdp': [1234.5, nan]}
     """
-    if not isinstance(path, str | PathLike) or not Path(path).is_file():
+    if not isinstance(path, str | PathLike) or not (file := Path(path)).is_file():
         raise PanelError(f"There is no file {path!s:.200}. Check the path and the working folder.")
     check_choice("decimal", "." if decimal is None else decimal, [".", ","])
     check_count("header_line", 1 if header_line is None else header_line, 1)
-    name, how = Path(path).name, Spelling(sep, decimal, dayfirst, [*map(str, as_list(missing))])
+    name, how = file.name, Spelling(sep, decimal, dayfirst, [*map(str, as_list(missing))])
+    check_size(name, file.stat().st_size, MOST_BYTES, "bytes")
     try:
-        if (raw := unpack(Path(path))).startswith(b"<stata") or raw[1:3] in (b"\1\1", b"\2\1"):
+        raw = unpack(kept := file.read_bytes(), name)
+        if raw.startswith(b"<stata") or raw[1:3] in (b"\1\1", b"\2\1"):
             return read_stata(raw, name, value_labels, how)
         if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # .xlsx and .xls
             header, table = find_table(sheet_rows(raw, name, sheet), header_line, name)
         else:
-            header, table = read_text(raw := as_utf8(raw, name, encoding), name, header_line, how)
+            how.on_disk = file.absolute() if (raw := as_utf8(raw, name, encoding)) == kept else None
+            header, table = read_text(raw, name, header_line, how)
         return typed_columns(named_columns(header, table, name), how)
     except (PanelError, Warning, MemoryError):
         raise

@@ -4,7 +4,6 @@ import io
 import re
 import zipfile
 from json import detect_encoding
-from pathlib import Path
 
 import chardet
 from xopen import xopen
@@ -17,20 +16,17 @@ _ANY = [*_LATIN, "cp1251", "koi8-r", "cp1253", "cp1255", "cp1256", "cp932", "gbk
 _NOT_WESTERN = r"\ufffd|[a-zß-ÿ][À-ÖØ-ÞŠŽŸ]|[£¥¦¹³¯¼¾][a-zß-ÿ]{2}|[a-z][£¥¦¹¯¼¾±¶¿„‡†§][a-z]"
 
 
-def unpack(path: Path) -> bytes:
-    check_size(path.name, path.stat().st_size, MOST_BYTES, "bytes")
-    stream = xopen(io.BytesIO(raw := path.read_bytes()), "rb", threads=0)
+def unpack(raw: bytes, name: str) -> bytes:
+    stream = xopen(io.BytesIO(raw), "rb", threads=0)
     if raw.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(raw))
         sizes = {member.filename: member.file_size for member in archive.infolist()}
-        check_size(path.name, sum(sizes.values()), 5 * MOST_BYTES, "bytes when unzipped")
+        check_size(name, sum(sizes.values()), 5 * MOST_BYTES, "bytes when unzipped")
         if "[Content_Types].xml" not in sizes:  # which every workbook holds
             stream = xopen(archive.open(main := max(sizes, key=sizes.__getitem__)), "rb", threads=0)
             if len(sizes) > 1:
-                warn(f"{path.name} holds {listing(sizes)}. Read {main!r}; unzip it for another.")
-    check_size(
-        path.name, len(raw := stream.read(MOST_BYTES + 1)), MOST_BYTES, "bytes when unpacked"
-    )
+                warn(f"{name} holds {listing(sizes)}. Read {main!r}; unzip it for another.")
+    check_size(name, len(raw := stream.read(MOST_BYTES + 1)), MOST_BYTES, "bytes when unpacked")
     return raw
 
 

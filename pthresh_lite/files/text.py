@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from itertools import compress, islice
 from statistics import mode
 from typing import Any
@@ -16,18 +17,17 @@ from .cells import MISSING_NUMBER, Spelling, marks_in, numbers_in
 from .layout import Row, find_table
 
 SAMPLE_BYTES = 10_000  # at each end, though no fewer than 30 lines
-_QUOTED = re.compile(rb'"[^"\n]*"')
+_QUOTED, _DIGITS = re.compile(rb'"[^"\n]*"'), re.compile(rb"\d+")
 _EXACT = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
 
 def read_text(raw: bytes, name: str, line: int | None, how: Spelling) -> tuple[Row, pd.DataFrame]:
     if declared := re.match(rb'(?i)"?sep=([^\r\n])"?[^\r\n]*', raw):
-        how.sep, raw = how.sep or declared[1].decode(), raw[declared.end() :]
+        how.sep, raw, how.on_disk = how.sep or declared[1].decode(), raw[declared.end() :], None
     sep = how.sep = _guess_separator(raw[:100_000]) if how.sep is None else how.sep
     if len(sep) != 1:
         raise PanelError(f"sep must be one character, not {sep!r}.")
-    check_size(name, raw.count(sep.encode()) + raw.count(b"\n"), MOST_CELLS, "cells")
-    plain = _plain_lines(raw, sep, max(30, raw.count(b"\n", 0, SAMPLE_BYTES)) + (line or 0))
+    plain = _plain_lines(raw, sep, max(30, raw.count(b"\n", 0, SAMPLE_BYTES)) + (line or 0), name)
     header, table = find_table(_rows(raw, ~plain, sep, name), line, name)
     # R starts each row with a name, which it quotes, and leaves that column out of the header.
     from_r = table.shape[1] == len(header.cells) + 1 and table.iloc[:, -1].ne("").all()
@@ -56,9 +56,10 @@ def _guess_separator(start: bytes) -> str:
     return ","
 
 
-def _plain_lines(raw: bytes, sep: str, head: int) -> np.ndarray:
+def _plain_lines(raw: bytes, sep: str, head: int, name: str) -> np.ndarray:
     """True for each line, away from both ends, that is one row of the usual length."""
     shape = raw.translate(None, bytes(set(range(256)) - set(f'{sep}"\n'.encode())))
+    check_size(name, shape.count(sep.encode()) + shape.count(b"\n"), MOST_CELLS, "cells")
     shape = _QUOTED.sub(b"", shape.replace(b'""', b""))
     widths = np.diff(np.flatnonzero(np.frombuffer(b"\n%b\n" % shape, np.uint8) == ord("\n")))
     if b'"' in shape or not sep.isascii() or (sep == " " and re.search(rb"[ \n] ", raw)):
@@ -72,7 +73,7 @@ def _plain_lines(raw: bytes, sep: str, head: int) -> np.ndarray:
 
 
 def _rows(raw: bytes, wanted: np.ndarray, sep: str, name: str) -> list[Row]:
-    lines = map(bytes.decode, compress(io.BytesIO(raw), wanted.tolist()))
+    lines = map(bytes.decode, compress(io.BytesIO(raw), wanted.tobytes()))
     rows, numbers = list[Row](), np.flatnonzero(wanted) + 1
     for cells in (reader := csv.reader(lines, delimiter=sep, skipinitialspace=True)):
         if rows and any("\n" in c and c.count(sep) >= max(len(cells) - 1, 2) for c in cells):
@@ -88,14 +89,16 @@ def _parse(raw: bytes, sample: pd.DataFrame, wanted: np.ndarray, how: Spelling) 
     how.marks.update(*map(marks_in, numeric.values()))
     mark = how.decimal or ("," if how.marks == {","} and how.sep != "," else ".")
     options: Any = {"sep": how.sep, "decimal": mark, "skipinitialspace": True, **_EXACT}
-    options |= {"names": [*sample], "skiprows": np.flatnonzero(~wanted), "keep_default_na": False}
-    zero_first = rb'0(?<![^%b\s"]0)\d+' % re.escape(str(how.sep).encode())
-    padded = {float(code[0]) for code in re.finditer(zero_first, raw)}
+    options |= {"names": [*sample], "keep_default_na": False, "compression": None}
+    # pandas uses every core only on a file on disk, and only if no line below the top is skipped.
+    skip = np.flatnonzero(~wanted[: len(wanted) - raw.endswith(b"\n")])
+    options["skiprows"] = skip if wanted[: len(skip)].any() else len(skip)
+    padded = set(_zero_first(raw, str(how.sep)))
     while True:
         options["na_values"] = {j: [*MISSING_NUMBER, "NA", "NaN", *how.missing] for j in numeric}
         options["dtype"] = {j: object for j in sample if j not in numeric}
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            table: Any = pd.read_csv(io.BytesIO(raw), **options)
+            table: Any = pd.read_csv(how.on_disk or io.BytesIO(raw), **options)
         for j, found in list(numeric.items()):
             settled = how.decimal or marks_in(found) == {mark} or how.sep == ","
             parsed = table[j].dtype == "int64" or (table[j].dtype == float and settled)
@@ -105,9 +108,18 @@ def _parse(raw: bytes, sample: pd.DataFrame, wanted: np.ndarray, how: Spelling) 
             return table
 
 
+def _zero_first(raw: bytes, sep: str, block: int = 2**18) -> Iterator[float]:
+    """The numbers that are written with a leading zero, as 007 is. A block fits in the cache."""
+    for start in range(0, len(raw), block):
+        b = np.frombuffer(piece := raw[start : start + block + 400], np.uint8)
+        begins = (b[:-2] <= ord('"')) | (b[:-2] == ord(sep))  # white space lies below the quote
+        found = (begins & (b[1:-1] == ord("0")) & (b[2:] - ord("0") < 10))[:block].nonzero()[0]
+        yield from (float(code[0]) for i in found.tolist() if (code := _DIGITS.match(piece, i + 1)))
+
+
 def _may_hide_codes(column: pd.Series, sample: list[str], padded: set[float]) -> bool:
     """Whether 007, 12E3, a 17-digit ID or 2.10 beside 2.1 could lie outside the sample."""
     if not all(map(str.isdigit, sample)):
         return all(re.fullmatch(r"\d+(\.[1-9]\d?)?", cell) for cell in sample)
     exponents = column.dtype == float and len(set(map(len, sample))) < 2
-    return bool(exponents or column.max() >= 1e15 or column.isin(padded).any())
+    return bool(exponents or column.max() >= 1e15 or (padded and column.isin(padded).any()))

@@ -225,3 +225,28 @@ def test_the_bulk_is_read_as_if_each_line_were_looked_at(read, monkeypatch, odd,
     in_bulk = outcome()
     monkeypatch.setattr(text, "SAMPLE_BYTES", 10**6)
     assert in_bulk == outcome()
+
+
+@pytest.mark.parametrize("odd", ["007,1.5", "8,oops", "8,..", "8.5,1", "id,y", ","])
+def test_a_file_that_pandas_splits_among_threads_reads_as_its_packed_copy(read, odd):
+    lines = [f"{k},{k / 7}" for k in range(1, 250_000)]
+    lines.insert(170_000, odd)
+    content = "\n".join(["A title", "id,y", *lines, ""]).encode()
+    assert len(content) > 5 * 2**20
+
+    def outcome(content):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            return read(content), [str(warning.message) for warning in caught]
+
+    (plain, said), (packed, also_said) = outcome(content), outcome(gzip.compress(content, 1))
+    pd.testing.assert_frame_equal(plain, packed)
+    assert said == also_said
+    assert len(plain) == len(lines) - (odd in ("id,y", ","))
+    assert ("007" in set(plain["id"])) == (odd == "007,1.5")
+    assert any("line 170003 holds 'oops'" in message for message in said) == (odd == "8,oops")
+
+
+@pytest.mark.parametrize("block", range(1, 12))
+def test_a_leading_zero_is_seen_wherever_a_block_ends(block):
+    raw = b'a;b\n100;0.05\n007;"012"\n0; 0999\n1.001;-0'
+    assert list(text._zero_first(raw, ";", block)) == [7, 12, 999]
