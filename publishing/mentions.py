@@ -73,7 +73,9 @@ def note_targets(app: Sphinx, tree: nodes.document) -> list[nodes.Element]:
     for box in tree.findall(nodes.admonition):
         found = re.match(rf"(Theorem|Lemma) ({NUMBER})", box[0].astext())
         if found and (found[1] == "Lemma") == ("/proofs/" in page):
-            note_target(app, label(found[1], found[2]), box)
+            if (name := label(found[1], found[2])) in tree.ids:  # a heading has the same words
+                box["ids"] = [f"{name}-statement"]
+            note_target(app, name, box)
     for bold in list(tree.findall(nodes.strong)):
         if found := re.match(f"({ASSUMPTION}),", bold.astext()):
             note_target(app, label("assumption", found[1]), bold.parent)

@@ -19,7 +19,8 @@ def unnumber_introduction(tree: nodes.document) -> None:
     root.insert(1, latex(r"\chapter*{Introduction}\markboth{Introduction}{Introduction}"))
     for section in [child for child in root.children if isinstance(child, nodes.section)]:
         title, *body = section.children
-        root.replace(section, [latex(rf"\section*{{{title.astext()}}}"), *body])
+        anchor = rf"\phantomsection\label{{book/intro:{section['ids'][0]}}}"
+        root.replace(section, [latex(rf"\section*{{{title.astext()}}}{anchor}"), *body])
 
 
 def add_parts(tree: nodes.document, contents: dict[str, Any]) -> None:
