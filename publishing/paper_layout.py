@@ -8,6 +8,11 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
+# Sphinx numbers by the chapter's position, so Appendix B would repeat the numbers of Chapter 2.
+APPENDICES = r"""\appendix
+\renewcommand{\theequation}{\thechapter.\arabic{equation}}
+\renewcommand{\thefigure}{\thechapter.\arabic{figure}}"""
+
 
 def latex(text: str) -> nodes.raw:
     return nodes.raw("", f"\n{text}\n", format="latex")
@@ -32,7 +37,7 @@ def add_parts(tree: nodes.document, contents: dict[str, Any]) -> None:
             start.insert(0, latex(r"\setcounter{secnumdepth}{-2}"))
         elif part:
             heading = rf"\setcounter{{secnumdepth}}{{1}}\part{{{part['caption']}}}"
-            start.insert(0, latex(heading + r"\appendix" * (part is lettered)))
+            start.insert(0, latex(heading + APPENDICES * (part is lettered)))
 
 
 def drop_folded_inputs(tree: nodes.document) -> None:
