@@ -4,8 +4,10 @@ import hashlib
 from collections import Counter
 from functools import cache
 
+import nbval.kernel
 import pytest
-from notebooks import PATIENCE_SECONDS, ROOT, fingerprint, prepare_kernels
+from jupyter_client import KernelManager
+from notebooks import PATIENCE_SECONDS, ROOT, fingerprint, own_sockets, prepare_kernels
 
 PASSED = ROOT / "_build" / ".nbval"
 cells_to_pass = Counter()
@@ -20,6 +22,7 @@ def stamp(path):
 def pytest_configure(config):
     if config.getoption("nbval", False):
         config.add_cleanup(prepare_kernels().cleanup)
+        nbval.kernel.KernelManager = lambda **options: KernelManager(**options, **own_sockets())
         config.option.nbval_cell_timeout = PATIENCE_SECONDS
         config.option.nbval_kernel_startup_timeout = PATIENCE_SECONDS
 

@@ -8,6 +8,7 @@ import importlib.metadata
 import os
 import sys
 import tempfile
+import uuid
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import joblib
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parent.parent
 # For a wait that cannot be turned off, such as for a kernel to start. Only a hang lasts this long.
@@ -40,6 +42,13 @@ def prepare_kernels() -> tempfile.TemporaryDirectory[str]:
     return profile
 
 
+def own_sockets() -> dict[str, str]:
+    """Options for one kernel's manager. Kernels that start together can pick the same TCP port."""
+    stem = str(Path(tempfile.gettempdir(), f"kernel-{uuid.uuid4().hex[:12]}"))
+    possible = os.name == "posix" and len(stem) < 100  # a socket's path must be short
+    return {"transport": "ipc", "ip": stem} if possible else {}
+
+
 def fingerprint(root: Path = ROOT) -> str:
     """A digest of all that a notebook's outputs depend on, apart from its own source."""
     installed = sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
@@ -54,6 +63,7 @@ def execute(path: Path) -> nbformat.NotebookNode | str:
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(
         notebook,
+        config=Config(KernelManager=own_sockets()),
         timeout=None,
         startup_timeout=PATIENCE_SECONDS,
         iopub_timeout=PATIENCE_SECONDS,

@@ -137,6 +137,9 @@ def failed_checks(model: Path, name: str, notebook: Any, seconds: float) -> dict
         options = ["--Execute.timeout=-1", "--IgnorePattern.enabled=True"]
         options += ["--IgnorePattern.pattern=.*"]  # a solver's own warnings cost no marks
         options += [f"--Execute.{wait}_timeout={int(seconds) + 1}" for wait in ("startup", "iopub")]
+        # Socket files, if their path is short enough: another program can take a TCP port first.
+        if os.name == "posix" and len(scratch) < 90:
+            options += ["--KernelManager.transport=ipc", f"--KernelManager.ip={scratch}/kernel"]
         if not nbgrader(course, "autograde", name, *options, seconds=seconds):
             raise Crashed
         with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:

@@ -69,6 +69,13 @@ def test_only_what_has_changed_is_run_again(project, run):
         assert run(project) == "ab"
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs socket files")
+@pytest.mark.parametrize("run", [build, nbval])
+def test_kernels_do_not_compete_for_ports(project, run):
+    write_chapter(project, "b", 'assert get_ipython().kernel.parent.transport == "ipc"')
+    assert run(project) == "ab"
+
+
 def test_a_cell_that_is_newly_folded_is_folded_in_the_build(project):
     build(project)
     chapter = nbformat.read(path := project / "book" / "a.ipynb", as_version=4)
