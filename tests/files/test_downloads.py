@@ -163,6 +163,7 @@ def test_zip_and_zstandard(read, tmp_path):
 @pytest.mark.parametrize(
     "content",
     [b"<html><table>\n<tr>\n<td>1", b"\x89PNG\r\n\x1a\n\0\0\0\r", gzip.compress(PLAIN)[:-9]],
+    ids=["html", "png", "cut short"],  # gzip's bytes hold the time, and workers must agree on ids
 )
 def test_what_is_no_table_is_refused(read, content):
     with pytest.raises(pt.PanelError, match="cannot be read"):
