@@ -58,14 +58,15 @@ def read_table(
     name, how = file.name, Spelling(sep, decimal, dayfirst, [*map(str, as_list(missing))])
     check_size(name, file.stat().st_size, MOST_BYTES, "bytes")
     try:
-        raw = unpack(kept := file.read_bytes(), name)
+        raw = unpack(stored := file.read_bytes(), name)
         if raw.startswith(b"<stata") or raw[1:3] in (b"\1\1", b"\2\1"):
             return read_stata(raw, name, value_labels, how)
         if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # .xlsx and .xls
             header, table = find_table(sheet_rows(raw, name, sheet), header_line, name)
         else:
-            how.on_disk = file.absolute() if (raw := as_utf8(raw, name, encoding)) == kept else None
-            header, table = read_text(raw, name, header_line, how)
+            raw = as_utf8(raw, name, encoding)
+            on_disk = file.absolute() if raw == stored else None
+            header, table = read_text(raw, name, header_line, how, on_disk)
         return typed_columns(named_columns(header, table, name), how)
     except (PanelError, Warning, MemoryError):
         raise

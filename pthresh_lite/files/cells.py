@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,7 +39,6 @@ class Spelling:
     dayfirst: bool | None
     missing: list[str]
     marks: set[str] = field(default_factory=set)  # the decimal marks that some cell requires
-    on_disk: Path | None = None  # the file, if it needed no unpacking or recoding
 
     def masked(self, table: pd.DataFrame) -> pd.DataFrame:
         """Without the codes for a missing value, be they stored as text or as numbers."""

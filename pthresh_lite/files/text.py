@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from itertools import compress, islice
+from pathlib import Path
 from statistics import mode
 from typing import Any
 
@@ -21,9 +22,12 @@ _QUOTED, _DIGITS = re.compile(rb'"[^"\n]*"'), re.compile(rb"\d+")
 _EXACT = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
 
-def read_text(raw: bytes, name: str, line: int | None, how: Spelling) -> tuple[Row, pd.DataFrame]:
+def read_text(
+    raw: bytes, name: str, line: int | None, how: Spelling, on_disk: Path | None
+) -> tuple[Row, pd.DataFrame]:
+    """`on_disk` is a file that holds exactly `raw`, if there is one."""
     if declared := re.match(rb'(?i)"?sep=([^\r\n])"?[^\r\n]*', raw):
-        how.sep, raw, how.on_disk = how.sep or declared[1].decode(), raw[declared.end() :], None
+        how.sep, raw, on_disk = how.sep or declared[1].decode(), raw[declared.end() :], None
     sep = how.sep = _guess_separator(raw[:100_000]) if how.sep is None else how.sep
     if len(sep) != 1:
         raise PanelError(f"sep must be one character, not {sep!r}.")
@@ -33,7 +37,7 @@ def read_text(raw: bytes, name: str, line: int | None, how: Spelling) -> tuple[R
     from_r = table.shape[1] == len(header.cells) + 1 and table.iloc[:, -1].ne("").all()
     if plain.any():
         plain[table.index - 1] = True
-        table = _parse(raw, table, plain, how).set_axis(np.flatnonzero(plain) + 1)
+        table = _parse(raw, on_disk, table, plain, how).set_axis(np.flatnonzero(plain) + 1)
     if from_r and (sep in " \t" or b'\n"' in raw[:SAMPLE_BYTES]) and table[0].is_unique:
         counter = all(str(cell) == str(i) for i, cell in enumerate(table[0], start=1))
         header.cells[:0], table[0] = ([""], "") if counter else (["row name"], table[0])
@@ -82,7 +86,9 @@ def _rows(raw: bytes, wanted: np.ndarray, sep: str, name: str) -> list[Row]:
     return rows
 
 
-def _parse(raw: bytes, sample: pd.DataFrame, wanted: np.ndarray, how: Spelling) -> pd.DataFrame:
+def _parse(
+    raw: bytes, on_disk: Path | None, sample: pd.DataFrame, wanted: np.ndarray, how: Spelling
+) -> pd.DataFrame:
     """Numbers where pandas cannot have mistaken them, and otherwise the cells as written."""
     some = sample.to_numpy()[:: 1 + sample.size // 10_000].T.tolist()
     numeric = {j: found for j, cells in enumerate(some) if (found := numbers_in(cells))}
@@ -98,7 +104,7 @@ def _parse(raw: bytes, sample: pd.DataFrame, wanted: np.ndarray, how: Spelling) 
         options["na_values"] = {j: [*MISSING_NUMBER, "NA", "NaN", *how.missing] for j in numeric}
         options["dtype"] = {j: object for j in sample if j not in numeric}
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            table: Any = pd.read_csv(how.on_disk or io.BytesIO(raw), **options)
+            table: Any = pd.read_csv(on_disk or io.BytesIO(raw), **options)
         for j, found in list(numeric.items()):
             settled = how.decimal or marks_in(found) == {mark} or how.sep == ","
             parsed = table[j].dtype == "int64" or (table[j].dtype == float and settled)
